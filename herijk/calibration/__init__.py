@@ -1,0 +1,1 @@
+"""Calibration histories: what they show, and the corrections that follow from them."""

@@ -1,0 +1,1 @@
+"""File formats: each is one module and one entry in `registry`."""

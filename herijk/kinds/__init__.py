@@ -1,0 +1,1 @@
+"""Instrument kinds: each is one module and one entry in `registry`."""

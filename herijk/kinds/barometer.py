@@ -1,0 +1,5 @@
+"""The barometer kind."""
+
+from herijk.kinds.contract import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,5 @@
+"""The platinum kind."""
+
+from herijk.kinds.contract import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,5 @@
+"""The reversing kind."""
+
+from herijk.kinds.contract import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,5 @@
+"""The thermometer kind."""
+
+from herijk.kinds.contract import Kind
+
+KINDS: tuple[Kind, ...] = ()

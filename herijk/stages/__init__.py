@@ -1,0 +1,1 @@
+"""The work of the pipeline stages, as plain functions."""

@@ -1,0 +1,1 @@
+"""The output folder: building it, swapping it in, and opening it."""

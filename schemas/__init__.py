@@ -1,0 +1,41 @@
+"""Every table, declared once.
+
+`INPUTS` are the rows as readers give them, `OUTPUTS` the published tables, and `VIEWS` the SQL
+views over those, in the order in which they are created.
+"""
+
+from schemas import (
+    barometers,
+    breaks,
+    calibrations,
+    casts,
+    comparisons,
+    errata,
+    ledger,
+    means,
+    readings,
+    register,
+)
+from schemas.declare import Table
+
+_MODULES = (
+    ledger,
+    errata,
+    register,
+    calibrations,
+    readings,
+    casts,
+    barometers,
+    comparisons,
+    breaks,
+    means,
+)
+
+
+def _collect(group: str) -> dict[str, Table]:
+    return {str(table.name): table for module in _MODULES for table in getattr(module, group, ())}
+
+
+INPUTS = _collect("INPUTS")
+OUTPUTS = _collect("OUTPUTS")
+VIEWS = _collect("VIEWS")

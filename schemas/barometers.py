@@ -1,0 +1,7 @@
+"""The columns that barometers add to `instruments` and `readings`."""
+
+from schemas.declare import Column
+
+INSTRUMENT_COLUMNS: dict[str, Column] = {}
+READING_INPUT_COLUMNS: dict[str, Column] = {}
+READING_COLUMNS: dict[str, Column] = {}

@@ -1,0 +1,71 @@
+"""Calibrations, and what follows from laying them side by side."""
+
+from schemas.declare import BOOLEAN, DATE, NUMBER, TEXT, column, provenance, table
+
+_INSTRUMENT = column(TEXT, "The instrument.", required=True)
+_PRECISIONS = ("day", "month", "year")
+
+_POINT = {
+    "instrument_id": _INSTRUMENT,
+    "part": column(
+        TEXT, "The main or the auxiliary thermometer.", required=True, one_of=("main", "auxiliary")
+    ),
+    "calibrated_on": column(DATE, "The day, or the first day of the month or year.", required=True),
+    "date_precision": column(
+        TEXT, "How well the date is known.", required=True, one_of=_PRECISIONS
+    ),
+    "point": column(
+        NUMBER, "The reading at which the correction holds.", unit="as `unit`", required=True
+    ),
+    "correction": column(NUMBER, "True value minus reading.", unit="as `unit`", required=True),
+    "unit": column(TEXT, "`degC` or `hPa`; null if the instrument's kind is unknown."),
+    "lab": column(TEXT, "Who calibrated."),
+    "uncertainty": column(
+        NUMBER, "As stated, expanded (k = 2).", unit="as `unit`", between=(0, float("inf"))
+    ),
+    "accepted": column(BOOLEAN, "Whether the lab passed the instrument, where that is recorded."),
+    "flags": column(TEXT, "Names joined by commas, or empty.", required=True),
+    **provenance(),
+}
+_CONSTANT = {
+    "instrument_id": _INSTRUMENT,
+    "name": column(TEXT, "`v0`, `q` and so on.", required=True),
+    "value": column(NUMBER, "V0 in °C; Q in °C per kg/cm².", required=True),
+    "depth_m": column(NUMBER, "The depth at which Q was determined.", unit="m"),
+    "determined_on": column(DATE, "The first day of the month or year; null if undated."),
+    "date_precision": column(TEXT, "How well the date is known.", one_of=_PRECISIONS),
+    "lab": column(TEXT, "Who determined it."),
+    "flags": column(TEXT, "Names joined by commas, or empty.", required=True),
+    **provenance(),
+}
+
+POINTS_IN = table(
+    "calibration_points",
+    "Calibration points as their files give them.",
+    _POINT,
+    key=["instrument_id", "part", "calibrated_on", "lab", "point"],
+)
+CONSTANTS_IN = table(
+    "instrument_constants",
+    "Constants as their files give them.",
+    _CONSTANT,
+    key=["instrument_id", "name", "determined_on", "lab", "depth_m"],
+)
+
+FINDINGS = table(
+    "findings",
+    "Everything that deserves a look, each with a size and a sentence.",
+    {
+        "kind": column(TEXT, "What was found.", required=True),
+        "instrument_id": column(TEXT, "The instrument concerned."),
+        "station_id": column(TEXT, "The station concerned."),
+        "calibrated_on": column(DATE, "The calibration concerned."),
+        "size": column(NUMBER, "How large it is.", unit="as `unit`"),
+        "unit": column(TEXT, "The unit of `size`."),
+        "message": column(TEXT, "What it means, and what to do.", required=True),
+        **provenance(required=False),
+    },
+)
+
+INPUTS = (POINTS_IN, CONSTANTS_IN)
+OUTPUTS = (FINDINGS,)

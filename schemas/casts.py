@@ -1,0 +1,1 @@
+"""Casts of reversing thermometers, and the bottles worked out from them."""

@@ -1,0 +1,79 @@
+"""How a table is declared: once, as a pandera schema that everything else is derived from."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import pandera.pandas as pa
+import pyarrow
+
+TEXT = pyarrow.string()
+NUMBER = pyarrow.float64()
+INTEGER = pyarrow.int64()
+BOOLEAN = pyarrow.bool_()
+DATE = pyarrow.date32()
+TIMESTAMP = pyarrow.timestamp("us")
+
+Table = pa.DataFrameSchema
+Column = pa.Column
+
+
+def column(
+    arrow_type: pyarrow.DataType,
+    description: str,
+    *,
+    unit: str | None = None,
+    required: bool = False,
+    one_of: Sequence[str] | None = None,
+    between: tuple[float, float] | None = None,
+) -> Column:
+    """Declare a column. A check's `error` finishes the sentence "<column> ..." in `quarantine`."""
+    checks = []
+    if one_of is not None:
+        checks.append(pa.Check.isin(list(one_of), error=f"must be one of {', '.join(one_of)}"))
+    if between is not None:
+        low, high = between
+        checks.append(pa.Check.in_range(low, high, error=f"must lie between {low:g} and {high:g}"))
+    return pa.Column(
+        pd.ArrowDtype(arrow_type),
+        checks=checks,
+        nullable=not required,
+        description=description,
+        metadata={"unit": unit, "one_of": one_of},
+    )
+
+
+def table(
+    name: str,
+    description: str,
+    columns: Mapping[str, Column],
+    *,
+    key: Sequence[str] = (),
+    checks: Sequence[pa.Check] = (),
+) -> Table:
+    """Declare a table.
+
+    Input rows that share a `key` count once if they agree, and are quarantined if they do not.
+    Each of `checks` takes the frame and gives a boolean per row; its `error` is the whole message.
+    """
+    return pa.DataFrameSchema(
+        dict(columns),
+        checks=list(checks),
+        name=name,
+        description=description,
+        metadata={"key": tuple(key)},
+    )
+
+
+def view(name: str, description: str, columns: Mapping[str, Column], sql: str) -> Table:
+    """Declare a DuckDB view. `sql` is a SELECT that DuckDB 1.1 understands."""
+    return pa.DataFrameSchema(
+        dict(columns), name=name, description=description, metadata={"sql": sql}
+    )
+
+
+def provenance(*, required: bool = True) -> dict[str, Column]:
+    """The two columns that lead from a row back to the archive."""
+    return {
+        "source_id": column(INTEGER, "The file it came from: see `sources`.", required=required),
+        "line": column(INTEGER, "Its line or sheet row there, from 1.", required=required),
+    }

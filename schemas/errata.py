@@ -1,0 +1,1 @@
+"""Errata: recorded repairs of cells in other files."""

@@ -1,0 +1,93 @@
+"""The register: which instruments and stations there are, and what happened to them."""
+
+import pandera.pandas as pa
+
+from schemas import barometers, comparisons, thermometers
+from schemas.declare import DATE, NUMBER, TEXT, TIMESTAMP, column, provenance, table
+
+KINDS = (
+    "platinum",
+    "thermometer",
+    "reversing_protected",
+    "reversing_unprotected",
+    "barometer",
+    "manometer",
+)
+
+INSTRUMENTS = table(
+    "instruments",
+    "Every instrument: those in the register, and those that only a calibration names.",
+    {
+        "instrument_id": column(TEXT, "Its number, as text.", required=True),
+        "kind": column(TEXT, "What it is; null if the archive does not settle it.", one_of=KINDS),
+        "model": column(TEXT, "Its type. For a barometer, a name in the catalogue."),
+        "maker": column(TEXT, "Who made it."),
+        "status": column(TEXT, "Whether it is still used.", one_of=("in_service", "withdrawn")),
+        "unit": column(TEXT, "The unit of its readings and calibrations where they state none."),
+        **thermometers.INSTRUMENT_COLUMNS,
+        **barometers.INSTRUMENT_COLUMNS,
+        **comparisons.INSTRUMENT_COLUMNS,
+        **provenance(),
+    },
+    key=["instrument_id"],
+)
+
+STATIONS = table(
+    "stations",
+    "Every station: those in the register, and those that a data file describes in its heading.",
+    {
+        "station_id": column(TEXT, "Its code, as text.", required=True),
+        "name": column(TEXT, "Its name."),
+        "latitude": column(NUMBER, "North is positive.", unit="degree", between=(-90, 90)),
+        "longitude": column(NUMBER, "East is positive.", unit="degree", between=(-180, 360)),
+        "elevation_m": column(
+            NUMBER, "Height of the instruments above sea level.", unit="m", between=(-500, 9000)
+        ),
+        "gravity_m_s2": column(NUMBER, "Measured local gravity.", unit="m/s2", between=(9.7, 9.9)),
+        **provenance(),
+    },
+    key=["station_id"],
+)
+
+DEPLOYMENTS = table(
+    "deployments",
+    "Which instrument measured which variable at which station, and when.",
+    {
+        "instrument_id": column(TEXT, "The instrument.", required=True),
+        "station_id": column(TEXT, "The station.", required=True),
+        "variable": column(TEXT, "What it measured, such as `air_temperature`.", required=True),
+        "start": column(TIMESTAMP, "The first moment, included (UTC).", required=True),
+        "end": column(TIMESTAMP, 'The end, not included; null if it goes on. In SQL: "end".'),
+        **provenance(),
+    },
+    key=["instrument_id", "station_id", "variable", "start"],
+    checks=[
+        pa.Check(
+            lambda rows: (rows["end"] > rows["start"]).fillna(True),
+            name="end_before_start",
+            error="The end must come after the start. Correct one of them, or leave the end empty.",
+        )
+    ],
+)
+
+EVENTS = table(
+    "events",
+    "What happened to an instrument. No correction is carried across a repair or a new element.",
+    {
+        "instrument_id": column(TEXT, "The instrument.", required=True),
+        "date": column(DATE, "The day, or the first day of the month or year.", required=True),
+        "date_precision": column(
+            TEXT, "How well the date is known.", required=True, one_of=("day", "month", "year")
+        ),
+        "event": column(
+            TEXT,
+            "`repaired`, `element_replaced`, `auxiliary_replaced`, `withdrawn` or any other.",
+            required=True,
+        ),
+        "note": column(TEXT, "Free text."),
+        **provenance(),
+    },
+    key=["instrument_id", "date", "event", "note"],
+)
+
+INPUTS = OUTPUTS = (INSTRUMENTS, STATIONS, DEPLOYMENTS, EVENTS)
