@@ -1,5 +1,7 @@
 """The manometer kind."""
 
-from herijk.kinds.contract import Kind
+from herijk.kinds.contract import Constant, Kind
+
+CONSTANTS = (Constant("tolerance"),)
 
 KINDS: tuple[Kind, ...] = ()
