@@ -1,0 +1,57 @@
+"""The command line. Each command is the function of that name in the module of that name."""
+
+import sys
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+import herijk
+from herijk.errors import HerijkError
+
+COMMANDS = ("run", "sql", "check", "init", "explain", "export", "certificate", "simulate", "ui")
+FAILED = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit with its status."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    # Loading the other commands would cost start-up time.
+    wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_herijk)
+    try:
+        for name in wanted:
+            if find_spec(f"pipelines.cli.{name}"):
+                app.command(name)(getattr(import_module(f"pipelines.cli.{name}"), name))
+        typer.main.get_command(app)(arguments, prog_name="herijk")
+    except HerijkError as error:
+        print(f"herijk: {error}", file=sys.stderr)
+        sys.exit(FAILED)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"herijk: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(FAILED)
+    except Exception:
+        # Python's own status would be 1, which tells a scheduler that the output was published.
+        traceback.print_exc()
+        print("herijk: this is a fault in herijk itself. Please report it.", file=sys.stderr)
+        sys.exit(FAILED)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"herijk {herijk.__version__}")
+        raise typer.Exit
+
+
+def _herijk(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Recalibrate old climate records from their instruments' calibration sheets."""
