@@ -1,5 +1,30 @@
-"""The reversing kind."""
+"""Reversing thermometers. Their water temperatures come from `herijk.casts`, not from readings."""
 
-from herijk.kinds.contract import Kind
+from herijk.flags import Flags
+from herijk.flags.thermometers import NO_AUXILIARY_READING
+from herijk.kinds import thermometer
+from herijk.kinds.contract import Constant, Corrected, Kind, Readings, Setup
 
-KINDS: tuple[Kind, ...] = ()
+
+def _correct(readings: Readings, setup: Setup) -> Corrected:
+    flags = Flags(len(readings.time))
+    flags.add(NO_AUXILIARY_READING)
+    return thermometer.uncorrected(readings, thermometer.in_celsius(readings, flags), flags)
+
+
+_CONSTANTS = (
+    Constant("v0", synonyms=("vo", "v_0")),
+    Constant("k"),
+    thermometer.DIVISION,
+    thermometer.TEMPERATURE_SCALE,
+)
+
+KINDS = (
+    Kind("reversing_protected", "degC", _correct, _CONSTANTS),
+    Kind(
+        "reversing_unprotected",
+        "degC",
+        _correct,
+        (*_CONSTANTS, Constant("q", synonyms=("q_factor",))),
+    ),
+)

@@ -1,7 +1,67 @@
 """How thermometer readings and casts are worked out."""
 
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
 from herijk.settings.section import Section
+
+
+class OceanProfile(Section):
+    """The water column of some casts, for the mean density. Its ends are held above and below."""
+
+    depth_m: tuple[Annotated[float, Field(ge=0, le=11_000)], ...] = Field(min_length=1)
+    """Depths, from the top down."""
+
+    temperature: tuple[Annotated[float, Field(ge=-3, le=40)], ...]
+    """The temperature in situ at each depth, in °C."""
+
+    salinity: tuple[Annotated[float, Field(ge=0, le=42)], ...]
+    """The practical salinity at each depth; 0 for a lake."""
+
+    @model_validator(mode="after")
+    def _one_value_per_depth(self) -> Self:
+        if not len(self.depth_m) == len(self.temperature) == len(self.salinity):
+            raise ValueError("depth_m, temperature and salinity must be equally long")
+        if any(upper >= lower for upper, lower in pairwise(self.depth_m)):
+            raise ValueError("depth_m must increase")
+        return self
 
 
 class ThermometerSettings(Section):
     """How thermometer readings and casts are worked out."""
+
+    lowest_possible: float = -90.0
+    """A reading below this, in °C, is flagged `impossible_temperature` and not corrected."""
+
+    highest_possible: float = 90.0
+    """The same for a reading above this. Both defaults are the SIAM's range (TR-328, Tabel 4)."""
+
+    rounding_step: float = Field(default=0.0, ge=0, le=10)
+    """The step in °C that readings were rounded to, if their uncertainty is to include that."""
+
+    outlook: Literal["optimistic", "pessimistic"] = "pessimistic"
+    """Which columns of V-221 Tabel V and VIII give the uncertainty of a bottle."""
+
+    pressure_effect: float = Field(default=0.0, ge=0, le=0.05)
+    """By how many °C per 1000 m a protected thermometer reads high. V-221 §2 has 0.002 as usual."""
+
+    reversing_scale: Literal["IPTS-48", "IPTS-68", "ITS-90"] | None = None
+    """The temperature scale of reversing thermometers whose register row declares none."""
+
+    disagreements_for_finding: int = Field(default=3, ge=1)
+    """On how many bottles a thermometer must disagree with its partners to become a finding."""
+
+    profiles: dict[str, OceanProfile] = Field(default_factory=dict)
+    """The water column by cast id or pattern, as in [thermometers.profiles."*"].
+
+    Each has the lists depth_m, temperature and salinity. A later match overrides. Other casts
+    get TEOS-10's standard ocean: 0 °C and salinity 35.
+    """
+
+    @model_validator(mode="after")
+    def _range_is_not_empty(self) -> Self:
+        if self.lowest_possible >= self.highest_possible:
+            raise ValueError("lowest_possible must be below highest_possible")
+        return self
