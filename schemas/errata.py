@@ -51,7 +51,7 @@ ERRATA = table(
         pa.Check(
             lambda rows: _is(rows, "move") | ~_has(rows, "to_line", "to_column", "to_old"),
             name="destination_without_move",
-            error='Only a move has a destination. Write the action "move", or empty the to_ columns.',
+            error='Only a move has a destination. Write the action "move", or empty every to_.',
         ),
         pa.Check(
             lambda rows: ~_is(rows, "move") | _moves_away(rows),

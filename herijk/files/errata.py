@@ -74,7 +74,7 @@ class Erratum:
 
 
 def target_path(file: str, errata_path: str) -> str:
-    """The archive-relative path of `file`, which is written relative to the errata file's folder."""
+    """The archive-relative path of `file`, which is written from the errata file's folder."""
     folder = posixpath.dirname(errata_path.partition("#")[0])
     return posixpath.normpath(posixpath.join(folder, file.replace("\\", "/")))
 
