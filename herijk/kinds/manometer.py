@@ -1,7 +1,292 @@
-"""The manometer kind."""
+"""Liquid manometers: from the scale reading to the pressure (PTB-Prüfregel 15, §2–5).
 
-from herijk.kinds.contract import Constant, Kind
+The order is calibration, meniscus, temperature, gravity, and last the gas.
+"""
 
-CONSTANTS = (Constant("tolerance"),)
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
-KINDS: tuple[Kind, ...] = ()
+import numpy as np
+
+from herijk.arrays import Floats
+from herijk.flags import Flags
+from herijk.flags.barometers import (
+    IMPOSSIBLE_TEMPERATURE,
+    MENISCUS_UNUSABLE,
+    NO_ATTACHED_TEMPERATURE,
+    NO_POSITION,
+)
+from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
+from herijk.flags.manometers import (
+    ASSUMED_AMBIENT,
+    ASSUMED_MENISCUS,
+    MANOMETER_INCOMPLETE,
+    NO_STATIC_PRESSURE,
+    OUTSIDE_DENSITY_TABLES,
+    SCALE_ERROR_UNKNOWN,
+)
+from herijk.kinds.contract import Corrected, Kind, Readings, Setup
+from herijk.kinds.manometer_register import (
+    CONSTANTS,
+    Direct,
+    DivingBell,
+    IncompleteError,
+    LiquidColumn,
+    describe,
+)
+from herijk.physics.capillarity import capillary_depression
+from herijk.physics.densities import gas_density
+from herijk.physics.gravity import STANDARD_GRAVITY, gravity_correction, local_gravity
+from herijk.physics.manometers import WATER, column_length, diving_bell_pressure, manometer_pressure
+from herijk.physics.units import PRESSURE_UNITS, hectopascals
+
+_USUAL_MENISCUS_MM = 0.8  # PTB §8.2.1
+_BELOW_ZERO_MM = 5.0  # how far a cistern's scale runs below 0; further down, the hoses were swapped
+
+# Expanded uncertainties (k = 2), where the archive states none.
+_READING_MM = 0.2  # the plainest sight of PTB §5.2.1
+_BELL_HPA = 0.0025  # PTB §8.2.3
+_AMBIENT_HPA = 40.0
+_HUMIDITY_HPA = 6.0  # moist air is as light as dry air under this much less pressure
+_GAS_TABLES = 0.002
+_MENISCUS_MEASURED, _MENISCUS_USUAL = 0.1, 0.3
+_EXPANSION, _EXPANSION_SPREAD = 13.5e-6, 5e-6  # from glass to brass
+
+
+@dataclass
+class _Reduction:
+    """The terms found so far, and the pressure that they lead to."""
+
+    pressure: Floats
+    flags: Flags
+    terms: dict[str, Floats] = field(default_factory=dict)
+    variance: Floats | float = 0.0
+
+    def add(self, name: str, term: Floats) -> None:
+        self.terms[name] = term
+        self.pressure = self.pressure + term
+
+    def allow(self, uncertainty: Floats | float) -> None:
+        self.variance = self.variance + np.square(uncertainty)
+
+
+def correct(readings: Readings, setup: Setup) -> Corrected:
+    """Reduce the readings of any manometer."""
+    register, unit = setup.instrument or {}, readings.raw_unit
+    flags = Flags(len(readings.time))
+    try:
+        manometer = describe(register, unit)
+    except IncompleteError:
+        flags.add(MANOMETER_INCOMPLETE)
+        return _uncorrected(readings, flags)
+    if isinstance(manometer, DivingBell):
+        unit = unit or "kg"
+    step = _hpa_per_unit(manometer, unit)
+    if np.isnan(step):
+        flags.add(WRONG_UNIT if unit else MANOMETER_INCOMPLETE)
+        return _uncorrected(readings, flags)
+
+    factor = manometer.factor if isinstance(manometer, LiquidColumn) else 1.0
+    on_scale = readings.raw_value * step
+    value = on_scale * factor
+    work = _Reduction(value, flags)
+    _calibrate(work, manometer, readings, setup, on_scale, factor)
+    stated = register.get("reading_uncertainty")
+    if stated is not None:
+        work.allow(stated * _hpa_per_unit(manometer, register.get("unit", unit)) * factor)
+    if isinstance(manometer, LiquidColumn):
+        work.allow(_READING_MM * manometer.hpa_per_mm * factor if stated is None else 0.0)
+        _reduce_column(work, manometer, readings, setup)
+    elif isinstance(manometer, DivingBell):
+        work.allow(_BELL_HPA if stated is None else 0.0)
+        _reduce_bell(work, manometer, readings, setup)
+    uncertainty = np.where(np.isnan(work.pressure), np.nan, np.sqrt(work.variance))
+    return Corrected(unit, value, work.terms, uncertainty, flags)
+
+
+def _hpa_per_unit(manometer: LiquidColumn | DivingBell | Direct, unit: str | None) -> float:
+    if unit in PRESSURE_UNITS:
+        return float(hectopascals(1.0, str(unit)))
+    if unit == "kg" and isinstance(manometer, DivingBell):
+        return STANDARD_GRAVITY / manometer.area_m2 / 100
+    return np.nan
+
+
+def _uncorrected(readings: Readings, flags: Flags) -> Corrected:
+    # No value either: the millimetres of an unknown manometer may be of mercury or of water.
+    nothing = np.full(flags.size, np.nan)
+    return Corrected(readings.raw_unit, nothing, {"zero_correction": nothing}, nothing, flags)
+
+
+def _calibrate(
+    work: _Reduction,
+    manometer: LiquidColumn | DivingBell | Direct,
+    readings: Readings,
+    setup: Setup,
+    on_scale: Floats,
+    factor: float,
+) -> None:
+    """A calibration belongs to the marks of the scale, whatever the tube's slope."""
+    zero = scale = np.full(work.flags.size, np.nan)
+    uncertainty = zero
+    if setup.model is not None:
+        found = setup.model.evaluate(readings.time, on_scale)
+        zero, scale, uncertainty = found.zero, found.scale, found.uncertainty
+        work.flags.update(found.flags)
+    unknown = np.isnan(zero + scale) & ~np.isnan(on_scale)
+    work.flags.add(UNCALIBRATED, unknown)
+    if unknown.any() and not isinstance(manometer, Direct):
+        work.flags.add(SCALE_ERROR_UNKNOWN, unknown)
+        zero, scale = np.where(unknown, 0.0, zero), np.where(unknown, 0.0, scale)
+        share = setup.settings.manometers.unknown_scale_uncertainty
+        uncertainty = np.where(unknown, share * on_scale, uncertainty)
+    work.add("zero_correction", zero * factor)
+    work.add("scale_correction", scale * factor)
+    work.allow(uncertainty * factor)
+
+
+def _reduce_column(
+    work: _Reduction, manometer: LiquidColumn, readings: Readings, setup: Setup
+) -> None:
+    register, settings = setup.instrument or {}, setup.settings.manometers
+    liquid, absolute = manometer.liquid, manometer.measures == "absolute"
+    temperature = _temperature(readings, work.flags, lowest=0.0 if liquid is WATER else -38.0)
+    static = _static_pressure(manometer, readings, register, work.flags)
+    ambient, ambient_uncertainty = _ambient(readings, setup.station, work.flags, absolute)
+    _add_meniscus(work, manometer, readings, register)
+
+    expansion, scale_temperature = _scale(work, register, temperature)
+    length = column_length(
+        work.pressure / manometer.hpa_per_mm,
+        temperature,
+        expansion,
+        scale_temperature=scale_temperature,
+        compressibility=register.get("scale_compressibility", 0.0) / 1000,
+        static_pressure=static,
+    )
+    density = liquid.density(temperature)
+    work.add("temperature_correction", length * density * STANDARD_GRAVITY * 1e-5 - work.pressure)
+    warmer = liquid.density(temperature + settings.temperature_uncertainty)
+    work.allow(work.pressure * (warmer / density - 1))
+    gravity = _add_gravity(work, setup)
+
+    pressure = manometer_pressure(
+        length,
+        temperature,
+        gravity,
+        liquid=liquid,
+        shape=manometer.shape,
+        absolute=absolute,
+        ambient_pressure=ambient,
+        static_pressure=static,
+        gas=manometer.gas,
+        gas_method=settings.gas_density,
+    )
+    work.add("gas_correction", pressure - work.pressure)
+    if not absolute:
+        at = (temperature, static + ambient, manometer.gas)
+        used, best = gas_density(*at, settings.gas_density), gas_density(*at, "interpolated")
+        unsure = np.hypot(_GAS_TABLES, np.hypot(ambient_uncertainty, _HUMIDITY_HPA) / at[1])
+        work.allow(pressure * np.hypot(used - best, best * unsure) / (density - best))
+
+
+def _reduce_bell(work: _Reduction, bell: DivingBell, readings: Readings, setup: Setup) -> None:
+    temperature = _temperature(readings, work.flags, lowest=-38.0)
+    expansion, area_temperature = _scale(work, setup.instrument or {}, temperature, dimensions=2)
+    mass = work.pressure / _hpa_per_unit(bell, "kg")
+
+    def pressure(gravity: float, weights_density: float) -> Floats:
+        return diving_bell_pressure(
+            mass,
+            bell.area_m2,
+            temperature,
+            gravity,
+            expansion=expansion,
+            area_temperature=area_temperature,
+            weights_density=weights_density,
+        )
+
+    work.add("temperature_correction", pressure(STANDARD_GRAVITY, np.inf) - work.pressure)
+    gravity = _add_gravity(work, setup)
+    work.add("gas_correction", pressure(gravity, bell.weights_density) - work.pressure)
+
+
+def _temperature(readings: Readings, flags: Flags, lowest: float) -> Floats:
+    temperature = readings.numbers("attached_temperature")
+    impossible = (temperature < lowest) | (temperature > 60)
+    flags.add(NO_ATTACHED_TEMPERATURE, np.isnan(temperature))
+    flags.add(IMPOSSIBLE_TEMPERATURE, impossible)
+    temperature = np.where(impossible, np.nan, temperature)
+    flags.add(OUTSIDE_DENSITY_TABLES, (temperature < 0) | (temperature > 40))
+    return temperature
+
+
+def _static_pressure(
+    manometer: LiquidColumn, readings: Readings, register: Mapping[str, Any], flags: Flags
+) -> Floats:
+    if manometer.measures == "absolute":
+        return np.zeros(flags.size)
+    usual = register.get("static_pressure_bar", 0.0 if manometer.measures == "gauge" else np.nan)
+    given = readings.numbers("static_pressure_bar")
+    static = 1000 * np.where(np.isnan(given), usual, given)
+    flags.add(NO_STATIC_PRESSURE, np.isnan(static))
+    return static
+
+
+def _ambient(
+    readings: Readings, station: Mapping[str, Any], flags: Flags, absolute: bool
+) -> tuple[Floats, Floats]:
+    given = readings.numbers("ambient_pressure_hpa")
+    missing = np.isnan(given)
+    flags.add(ASSUMED_AMBIENT, missing & (not absolute))
+    standard = 1013.25 * (1 - 2.25577e-5 * station.get("elevation_m", 0.0)) ** 5.25588
+    return np.where(missing, standard, given), missing * _AMBIENT_HPA
+
+
+def _scale(
+    work: _Reduction, register: Mapping[str, Any], temperature: Floats, dimensions: int = 1
+) -> tuple[float, float]:
+    """The scale's expansion and the temperature at which it is true (PTB §4: 20 °C)."""
+    true_at = register.get("scale_temperature", 20.0)
+    if "scale_expansion" not in register:
+        work.allow(work.pressure * dimensions * _EXPANSION_SPREAD * (temperature - true_at))
+    return register.get("scale_expansion", _EXPANSION), true_at
+
+
+def _add_meniscus(
+    work: _Reduction, manometer: LiquidColumn, readings: Readings, register: Mapping[str, Any]
+) -> None:
+    """A tube of known bore always gets this term, so that no calibration ever holds it too."""
+    names = ("meniscus_mm", "lower_meniscus_mm")[: 2 if manometer.shape == "u_tube" else 1]
+    heights = np.array([readings.numbers(name) for name in names])
+    measured = (heights <= 2) & (manometer.bore_mm is not None)
+    work.flags.add(MENISCUS_UNUSABLE, (~np.isnan(heights) & ~measured).any(axis=0))
+    if manometer.bore_mm is None:
+        return
+    usual = register.get("usual_meniscus_mm", _USUAL_MENISCUS_MM)
+    work.flags.add(ASSUMED_MENISCUS, ~measured.all(axis=0) & ("usual_meniscus_mm" not in register))
+    depressions = manometer.hpa_per_mm * capillary_depression(
+        manometer.bore_mm, np.where(measured, heights, usual)
+    )
+    if manometer.shape == "u_tube":
+        term, swapped = depressions[0] - depressions[1], work.pressure < 0
+    else:
+        term, swapped = depressions[0], work.pressure < -_BELOW_ZERO_MM * manometer.hpa_per_mm
+    work.add("meniscus_correction", np.where(swapped, -term, term))
+    for unsure in depressions * np.where(measured, _MENISCUS_MEASURED, _MENISCUS_USUAL):
+        work.allow(unsure)
+
+
+def _add_gravity(work: _Reduction, setup: Setup) -> float:
+    station = setup.station
+    gravity = station.get("gravity_m_s2", np.nan)
+    if np.isnan(gravity) and "latitude" in station and "elevation_m" in station:
+        gravity = float(local_gravity(station["latitude"], station["elevation_m"]))
+        work.allow(work.pressure * 5e-5)
+    work.flags.add(NO_POSITION, bool(np.isnan(gravity)))
+    work.add("gravity_correction", gravity_correction(work.pressure, gravity))
+    return gravity
+
+
+KINDS = (Kind("manometer", "hPa", correct, CONSTANTS),)
