@@ -6,7 +6,7 @@ INSTRUMENT_COLUMNS: dict[str, Column] = {
     "r0": column(NUMBER, "Platinum: the resistance at 0 °C.", unit="ohm", between=(0.1, 100_000)),
     "coefficients": column(
         TEXT,
-        "Platinum: the Callendar–Van Dusen set. By default KNMI's for a Pt-500, and else the IEC's.",
+        "Platinum: the Callendar–Van Dusen set. By default KNMI's for a Pt-500, else the IEC's.",
         one_of=("astm_e1137", "din_43760", "iec_60751", "knmi_1977"),
     ),
     "v0": column(

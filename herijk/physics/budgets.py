@@ -102,7 +102,7 @@ SCREEN = (
     Budget("screen_means", (Term("screen", 0.1, "KNMI TR-328, §6"),), coverage_factor=2),
     Budget("screen_extremes", (Term("screen", 1.0, "KNMI TR-328, §6"),), coverage_factor=2),
 )
-"""What the radiation screen does to the air: no error of the instrument, and in no total of ours."""
+"""What the screen does to the air: no error of the instrument, and in none of our totals."""
 
 # Tabel V in mK: optimistic and pessimistic, for each (protected, division) in turn.
 _DIVISIONS = ((True, 0.05), (True, 0.1), (False, 0.1), (False, 0.2))
@@ -127,6 +127,12 @@ _TABEL_VIII = {
 }  # fmt: skip
 
 
+def _column(case: int, outlook: Outlook) -> int:
+    if outlook not in _OUTLOOKS:
+        raise ValueError(f"No outlook {outlook!r}. Use {' or '.join(_OUTLOOKS)}.")
+    return 2 * case + _OUTLOOKS.index(outlook)
+
+
 def reversing_budget(protected: bool, division: float, outlook: Outlook = "pessimistic") -> Budget:
     """The column of V-221 Tabel V for a thermometer whose scale is marked every `division` K.
 
@@ -141,7 +147,7 @@ def reversing_budget(protected: bool, division: float, outlook: Outlook = "pessi
     finer, coarser = (0, 1) if protected else (2, 3)
     chosen = finer if division <= _DIVISIONS[finer][1] else coarser
     tabulated = _DIVISIONS[chosen][1]
-    column = 2 * chosen + _OUTLOOKS.index(outlook)
+    column = _column(chosen, outlook)
     growth = dict.fromkeys(("reading", "interpolation"), max(1.0, division / tabulated))
     terms = tuple(
         Term(name, sizes[column] * growth.get(name, 1.0) / 1000, "KNMI V-221, Tabel V")
@@ -160,7 +166,7 @@ def depth_budget(depth: float, outlook: Outlook = "pessimistic") -> Budget:
     1.5
     """
     band = sum(depth > bottom for _, bottom in DEPTH_BANDS[:-1])
-    column = 2 * band + _OUTLOOKS.index(outlook)
+    column = _column(band, outlook)
     terms = tuple(
         Term(name, float(sizes[column]), "KNMI V-221, Tabel VIII")
         for name, sizes in _TABEL_VIII.items()

@@ -57,7 +57,7 @@ class ThermometerSettings(Section):
     """The water column by cast id or pattern, as in [thermometers.profiles."*"].
 
     Each has the lists depth_m, temperature and salinity. A later match overrides. Other casts
-    get TEOS-10's standard ocean: 0 °C and salinity 35.
+    get the standard ocean: 0 °C and salinity 35.
     """
 
     @model_validator(mode="after")

@@ -1,0 +1,6 @@
+"""From reversing thermometers as read on deck to the temperature and depth of each bottle."""
+
+from herijk.casts.bottles import work_out_casts
+from herijk.casts.budget_table import budget_table
+
+__all__ = ["budget_table", "work_out_casts"]
