@@ -11,10 +11,12 @@ from schemas import (
     casts,
     comparisons,
     errata,
+    histories,
     ledger,
     means,
     readings,
     register,
+    verdicts,
 )
 from schemas.declare import Table
 
@@ -23,7 +25,9 @@ _MODULES = (
     errata,
     register,
     calibrations,
+    histories,
     readings,
+    verdicts,
     casts,
     barometers,
     comparisons,

@@ -1,4 +1,4 @@
-"""Calibrations, and what follows from laying them side by side."""
+"""Calibration points, constants and findings."""
 
 from schemas.declare import BOOLEAN, DATE, NUMBER, TEXT, column, provenance, table
 
@@ -52,6 +52,22 @@ CONSTANTS_IN = table(
     key=["instrument_id", "name", "determined_on", "lab", "depth_m"],
 )
 
+POINTS = table(
+    "calibration_points",
+    "Every accepted calibration point, as its certificate gives it.",
+    {**_POINT, "used": column(BOOLEAN, "Whether the corrections rest on it.", required=True)},
+)
+CONSTANTS = table(
+    "instrument_constants",
+    "Every determination of a reversing thermometer's V0 or Q.",
+    {
+        **_CONSTANT,
+        "usable": column(
+            BOOLEAN, "False if it is flagged as wrong or is a `constant_outlier`.", required=True
+        ),
+    },
+)
+
 FINDINGS = table(
     "findings",
     "Everything that deserves a look, each with a size and a sentence.",
@@ -68,4 +84,4 @@ FINDINGS = table(
 )
 
 INPUTS = (POINTS_IN, CONSTANTS_IN)
-OUTPUTS = (FINDINGS,)
+OUTPUTS = (POINTS, CONSTANTS, FINDINGS)

@@ -9,3 +9,12 @@ OUT_OF_RANGE = Flag("out_of_range", "Outside the calibrated points: the nearest 
 REJECTED_INSTRUMENT = Flag(
     "rejected_instrument", "The instrument was, or should have been, rejected."
 )
+SPANS_JUMP = Flag(
+    "spans_jump", "The correction jumped at an unknown moment between the calibrations either side."
+)
+DOUBTFUL_CALIBRATION = Flag(
+    "doubtful_calibration", "Rests on an outlier, or on a batch offset that was not removed."
+)
+SCALE_UNKNOWN = Flag(
+    "scale_unknown", "The thermometer was calibrated at one point only: the scale correction is 0."
+)

@@ -1,0 +1,176 @@
+"""Points gathered into calibrations, each with its instrument's kind, rules and life."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from herijk.arrays import Floats, Integers, Mask
+from herijk.calibration.clock import YEAR
+from herijk.calibration.curves import Curves
+from herijk.calibration.lives import period_end, repairs, repairs_around
+from herijk.flags import Flag
+from herijk.flags.scans import AFTER_REPAIR, REPORTED_WRONG, SUSPECT_CELL
+from herijk.settings.calibration import CalibrationSettings, KindRules
+
+KEY = ["instrument_id", "part", "calibrated_on", "date_precision", "lab"]
+"""The columns that tell one calibration from another."""
+
+_GLASS = ("thermometer", "reversing", "auxiliary")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Every calibration that has a usable point, in order of instrument, part and time."""
+
+    rows: pd.DataFrame
+    """The key, and `unit`, `kind`, `family`, `instrument_group`, `uncertainty`, `accepted`,
+    `own_tolerance`, `effective_time`, `valid_from`, `valid_until`, `source_id` and `line`."""
+    curves: Curves
+    life: Integers
+    """Rises by one at each new instrument, part or repair."""
+    age: Floats
+    """Years since the first calibration of the life."""
+    repairs: pd.DataFrame
+    """`instrument_id`, `part` and `time`."""
+    settings: CalibrationSettings
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def rule(self, name: str) -> np.ndarray:
+        """One of the `KindRules` for each calibration; NaN where a number is not set."""
+        codes, families = pd.factorize(self.rows["family"])
+        values = [getattr(rules_of(family, self.settings), name) for family in families]
+        return np.array([np.nan if value is None else value for value in values])[codes]
+
+    @property
+    def glass(self) -> Mask:
+        """Whether the instrument may settle as glass does."""
+        return self.rows["family"].isin(_GLASS).to_numpy()
+
+    @property
+    def sigma(self) -> Floats:
+        """The standard uncertainty to judge by. A stated 0 is no measure."""
+        stated = self.rows["uncertainty"].to_numpy()
+        return np.where(stated > 0, stated, self.rule("uncertainty")) / 2
+
+
+def rules_of(family: str, settings: CalibrationSettings) -> KindRules:
+    """The rules for a family. An instrument of unknown kind has no limits."""
+    return KindRules(largest_credible=None) if family == "unknown" else getattr(settings, family)
+
+
+def has_flag(flags: pd.Series, *wanted: Flag) -> Mask:
+    """The rows whose `flags` name any of these."""
+    codes, texts = pd.factorize(flags.fillna(""))
+    names = {flag.name for flag in wanted}
+    return np.array([bool(names & set(text.split(","))) for text in texts], dtype=bool)[codes]
+
+
+def trusted(table: pd.DataFrame) -> Mask:
+    """The points or constants that neither their source nor the scan puts in doubt."""
+    return ~has_flag(table["flags"], REPORTED_WRONG, SUSPECT_CELL)
+
+
+def curves_of(points: pd.DataFrame, calibration: Integers, count: int) -> Curves:
+    """The curves of points that are numbered by calibration. A repeated point is averaged."""
+    x, y = points["point"].to_numpy(float), points["correction"].to_numpy(float)
+    order = np.lexsort((x, calibration))
+    x, y, calibration = x[order], y[order], calibration[order]
+    new = starts_of(calibration, x)
+    place = np.cumsum(new) - 1
+    means = np.bincount(place, y) / np.bincount(place)
+    return Curves(np.searchsorted(calibration[new], np.arange(count + 1)), x[new], means)
+
+
+def starts_of(*keys: np.ndarray) -> Mask:
+    """Where a run of equal keys begins."""
+    new = np.zeros(len(keys[0]), dtype=bool)
+    new[:1] = True
+    for key in keys:
+        new[1:] |= key[1:] != key[:-1]
+    return new
+
+
+def gather(
+    points: pd.DataFrame,
+    instruments: pd.DataFrame,
+    events: pd.DataFrame,
+    settings: CalibrationSettings,
+) -> tuple[Fleet, Integers]:
+    """The fleet, and for each point the number of its calibration, or -1 if it is not trusted."""
+    usable = trusted(points)
+    # A mark of repair holds even where the value beside it is in doubt.
+    cuts = repairs(events, _starred(points))
+    kept = points[usable]
+    grouped = kept.groupby(KEY, dropna=False, sort=False)
+    rows = grouped.agg(
+        unit=("unit", "first"),
+        uncertainty=("uncertainty", "max"),
+        accepted=("accepted", "min"),
+        source_id=("source_id", "first"),
+        line=("line", "first"),
+    ).reset_index()
+    rows = _with_times(_with_register(rows, instruments), cuts)
+    rows = rows.sort_values(["instrument_id", "part", "effective_time", "lab"], kind="stable")
+    place = np.argsort(rows.index.to_numpy())
+    rows = rows.reset_index(drop=True)
+    number = np.full(len(points), -1)
+    number[usable] = place[grouped.ngroup().to_numpy()]
+
+    born = starts_of(
+        pd.factorize(rows["instrument_id"])[0],
+        pd.factorize(rows["part"])[0],
+        rows["valid_from"].to_numpy().view(np.int64),
+    )
+    life = np.cumsum(born) - 1
+    ticks = rows["effective_time"].to_numpy().view(np.int64)
+    age = (ticks - ticks[born][life]) / YEAR
+    fleet = Fleet(rows, curves_of(kept, number[usable], len(rows)), life, age, cuts, settings)
+    rows["uncertainty"] = rows["uncertainty"].astype(float)
+    rows["uncertainty"] = rows["uncertainty"].fillna(pd.Series(fleet.rule("uncertainty")))
+    return fleet, number
+
+
+def _starred(points: pd.DataFrame) -> pd.DataFrame:
+    marked = has_flag(points["flags"], AFTER_REPAIR)
+    if not marked.any():
+        return points.iloc[:0]
+    dates = points.assign(starred=marked).groupby(KEY[:4])["starred"].any().reset_index()
+    dates["previous_on"] = dates.groupby(KEY[:2])["calibrated_on"].shift()
+    dates["period_end"] = period_end(
+        dates["calibrated_on"].to_numpy(), dates["date_precision"].to_numpy()
+    )
+    return dates[dates["starred"]]
+
+
+def _with_register(rows: pd.DataFrame, instruments: pd.DataFrame) -> pd.DataFrame:
+    register = instruments.drop_duplicates("instrument_id").set_index("instrument_id")
+    own = register.reindex(
+        index=rows["instrument_id"], columns=["kind", "maker", "model", "tolerance"]
+    ).reset_index(drop=True)
+    kind = own["kind"].astype("str").fillna("unknown")
+    main = rows["part"] == "main"
+    family = kind.where(~kind.str.startswith("reversing"), "reversing").where(main, "auxiliary")
+    group = family
+    for name in ("maker", "model"):
+        group = group + (", " + own[name].astype("str")).fillna("")
+    return rows.assign(
+        kind=kind,
+        family=family,
+        instrument_group=group,
+        own_tolerance=own["tolerance"].astype(float).where(main),
+    )
+
+
+def _with_times(rows: pd.DataFrame, cuts: pd.DataFrame) -> pd.DataFrame:
+    """A calibration in the day, month or year of a repair is taken to follow it."""
+    start = rows["calibrated_on"].to_numpy().astype("datetime64[us]")
+    precision = rows["date_precision"].to_numpy()
+    end = period_end(start, precision)
+    valid_from, valid_until = repairs_around(rows, end, cuts)
+    middle = np.where(precision == "day", start, start + (end - start) // 2)
+    return rows.assign(
+        effective_time=np.fmax(middle, valid_from), valid_from=valid_from, valid_until=valid_until
+    )

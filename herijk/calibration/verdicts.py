@@ -1,0 +1,159 @@
+"""Which calibrations passed, and which should not have (KNMI TR-328, §4 and Bijlage 5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from herijk.arrays import Floats, Mask, Tables
+from herijk.calibration.categories import categorise
+from herijk.calibration.fleet import KEY
+from herijk.calibration.history import History
+from herijk.calibration.limits import conformity_probability, rounded, within
+from herijk.calibration.wording import Named, findings_at, names_of
+
+__all__ = ["judge"]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The facts of each calibration."""
+
+    largest: Floats
+    tolerance: Floats
+    practised: pd.arrays.BooleanArray
+    recorded: Mask
+    over: Mask
+    """Over the strict limit, on paper."""
+    excused: Mask
+    """Over it only by the lab's offset."""
+    impossible: Mask
+    jumped: Mask
+
+
+def judge(history: History, tables: Tables) -> Tables:
+    """The tables `verdicts`, `instrument_categories` and `rejected_periods`, and their findings.
+
+    `tables` has the register: `instruments`, `events` and `deployments`.
+    """
+    fleet = history.fleet
+    rows, curves = fleet.rows, fleet.curves
+    lowest = curves.reduce(np.minimum, curves.corrections)
+    highest = curves.reduce(np.maximum, curves.corrections)
+    case = _case(history, lowest, highest)
+    at_fault = (case.over & ~case.excused & ~case.impossible) | case.jumped
+    wrongly = case.practised & at_fault
+    wrongly[case.practised.isna()] = pd.NA
+    recommended = fleet.rule("recommended_tolerance")
+    names = names_of(rows)
+    reasons = _reasons(case, names, history)
+    verdicts = rows[[*KEY, "unit", "source_id", "line"]].assign(
+        max_abs_correction=case.largest,
+        tolerance=case.tolerance,
+        passed_as_practised=case.practised,
+        passed_strict=_unless_unset(~case.over, case.tolerance),
+        passed_recommended=_unless_unset(within(case.largest, recommended), recommended),
+        conformity_probability=conformity_probability(
+            lowest, highest, case.tolerance, rows["uncertainty"].to_numpy()
+        ),
+        jumped=pd.array(case.jumped, dtype="boolean"),
+        should_have_been_rejected=wrongly,
+        reason=pd.array(reasons, dtype="str"),
+    )
+
+    refused = ~case.practised.to_numpy(bool, na_value=True)
+    condemned = wrongly.to_numpy(bool, na_value=False) | (refused & (at_fault | case.recorded))
+    judged = rows.assign(
+        judged=~case.practised.isna(),
+        refused=refused,
+        at_fault=at_fault,
+        condemned=condemned,
+        reason=verdicts["reason"],
+    )[(rows["part"] == "main").to_numpy() & ~case.impossible]
+
+    over = np.flatnonzero(case.over & ~case.excused & ~case.impossible)
+    messages = (
+        f"{names[i].instrument} was out of tolerance on {names[i].date}. {reasons[i]} "
+        "Use its corrected readings only, or leave out those flagged rejected_instrument."
+        for i in over
+    )
+    return {
+        "verdicts": verdicts,
+        "instrument_categories": categorise(judged, tables),
+        "rejected_periods": _rejected_periods(judged),
+        "findings": findings_at(rows, over, "out_of_tolerance", case.largest[over], messages),
+    }
+
+
+def _case(history: History, lowest: Floats, highest: Floats) -> _Case:
+    fleet, calibrations = history.fleet, history.tables["calibrations"]
+    largest = np.maximum(-lowest, highest) + 0.0
+    own = fleet.rows["own_tolerance"].to_numpy()
+    tolerance = np.where(np.isnan(own), fleet.rule("tolerance"), own)
+    strict_from = fleet.rule("strict_from").astype("datetime64[us]")
+    lenient = np.isnan(own) & (fleet.rows["calibrated_on"].to_numpy() < strict_from)
+    as_judged = rounded(largest, np.where(lenient, fleet.rule("rounding_step"), 0))
+    accepted = fleet.rows["accepted"].astype("boolean")
+    # Rounding only ever let instruments through: it failed none that was within the limit.
+    by_limit = _unless_unset(within(np.minimum(as_judged, largest), tolerance), tolerance)
+    over = ~within(largest, tolerance) & ~np.isnan(tolerance)
+    offset = calibrations["batch_offset"].to_numpy()
+    return _Case(
+        largest=largest,
+        tolerance=tolerance,
+        practised=pd.array(accepted.fillna(pd.Series(by_limit)), dtype="boolean"),
+        recorded=accepted.notna().to_numpy(),
+        over=over,
+        excused=over & within(np.maximum(offset - lowest, highest - offset), tolerance),
+        impossible=(calibrations["anomaly"] == "impossible").to_numpy(),
+        jumped=calibrations["anomaly"].isin(["jump", "erratic"]).to_numpy(),
+    )
+
+
+def _unless_unset(passed: Mask, limit: Floats) -> pd.arrays.BooleanArray:
+    return pd.arrays.BooleanArray(passed, np.isnan(limit))
+
+
+def _reasons(case: _Case, names: list[Named], history: History) -> list[str]:
+    offsets = history.tables["calibrations"]["batch_offset"].to_numpy()
+    accepted = case.practised.to_numpy(object, na_value=None)
+    reasons = []
+    for i, name in enumerate(names):
+        largest = f"its largest correction, {name.amount(case.largest[i])},"
+        if np.isnan(case.tolerance[i]):
+            facts = f"{largest} has no limit to meet"
+        else:
+            side = "exceeds" if case.over[i] else "is within"
+            facts = f"{largest} {side} the limit of {name.amount(case.tolerance[i])}"
+        if case.excused[i]:
+            facts += f", but only by the lab's offset of {name.amount(offsets[i], signed=True)}"
+        if case.jumped[i]:
+            facts += f", {'and' if case.over[i] else 'but'} its curve {history.moves[i]}"
+        reasons.append(f"{_outcome(case, i, accepted[i])}: {facts}.")
+    return reasons
+
+
+def _outcome(case: _Case, i: int, accepted: bool | None) -> str:
+    if case.impossible[i]:
+        return "Not judged, since no instrument could have produced this certificate"
+    if accepted is None:
+        return "Not judged"
+    if not accepted:
+        return "Rejected by the lab" if case.recorded[i] else "Rejected"
+    if case.jumped[i] or (case.over[i] and not case.excused[i]):
+        return "Accepted, but should have been rejected"
+    return "Accepted"
+
+
+def _rejected_periods(judged: pd.DataFrame) -> pd.DataFrame:
+    """From a condemning calibration to the next one or a repair. On one day, the worse holds."""
+    days = judged.sort_values(
+        ["instrument_id", "effective_time", "condemned"], kind="stable"
+    ).drop_duplicates(["instrument_id", "effective_time"], keep="last")
+    following = days.groupby("instrument_id")["effective_time"].shift(-1)
+    periods = days[["instrument_id", "calibrated_on"]].assign(
+        start=days["effective_time"],
+        end=np.fmin(following.to_numpy(), days["valid_until"].to_numpy()),
+        wrongly_accepted=(~days["refused"]).astype("boolean"),
+    )
+    return periods[days["condemned"]].reset_index(drop=True)
