@@ -22,7 +22,10 @@ INSTRUMENT_COLUMNS: dict[str, Column] = {
         between=(5000, 7500),
     ),
     "q": column(
-        NUMBER, "Unprotected: the pressure coefficient.", unit="K/(kg/cm2)", between=(0.02, 2)
+        NUMBER,
+        "Unprotected: the pressure coefficient, 0.02 to 0.5. Barometers: the cistern term.",
+        unit="K/(kg/cm2) or hPa",
+        between=(0, 300),
     ),
     "division": column(
         NUMBER,

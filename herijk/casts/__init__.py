@@ -2,5 +2,6 @@
 
 from herijk.casts.bottles import work_out_casts
 from herijk.casts.budget_table import budget_table
+from herijk.casts.constants import Determinations
 
-__all__ = ["budget_table", "work_out_casts"]
+__all__ = ["Determinations", "budget_table", "work_out_casts"]

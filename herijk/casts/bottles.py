@@ -1,6 +1,6 @@
 """Put the thermometers of each bottle together."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from herijk.arrays import Floats, Tables
 from herijk.calibration.model import Models
 from herijk.casts.agreement import Consensus, combine, mean_by_bottle, persistent_disagreements
-from herijk.casts.constants import QHistory, q_histories
+from herijk.casts.constants import Determinations, QHistory
 from herijk.casts.thermometers import prepare
 from herijk.casts.unprotected import sound_depths
 from herijk.casts.water import WaterColumns
@@ -43,7 +43,7 @@ class _Outcome:
 def work_out_casts(
     casts: pd.DataFrame,
     instruments: pd.DataFrame,
-    constants: pd.DataFrame,
+    constants: Determinations,
     models: Models,
     settings: ThermometerSettings,
 ) -> Tables:
@@ -52,7 +52,7 @@ def work_out_casts(
         return {}
     rows, flags = prepare(casts, instruments, constants, models, settings)
     slot = rows["slot"].to_numpy()
-    histories = q_histories(constants, set(rows["instrument_id"]))
+    histories = constants.q(rows, (rows["unprotected"] & rows["q"].isna()).to_numpy(), flags)
     outcome = _work_out(rows, np.zeros(len(rows)), histories, settings)
     if settings.pressure_effect:
         # The effect needs the depth and moves it, but by so little that one more round settles it.
@@ -78,7 +78,7 @@ def work_out_casts(
 def _work_out(
     rows: pd.DataFrame,
     pressure_effect: Floats,
-    histories: Mapping[str, QHistory],
+    histories: Sequence[QHistory],
     settings: ThermometerSettings,
 ) -> _Outcome:
     slot, scales = rows["slot"].to_numpy(), rows["temperature_scale"]

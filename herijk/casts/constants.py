@@ -1,63 +1,98 @@
-"""V0 and Q of a thermometer, from the determinations in its history."""
+"""V0 and Q of each thermometer in a cast, from the determinations in its history."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from herijk.arrays import Floats, Times
+from herijk.arrays import Floats, Integers, Mask, Times
+from herijk.calibration.lives import period_end, repairs_around
+from herijk.flags import Flags
+from herijk.flags import thermometers as flag
 from herijk.flags.scans import SINGLE_DETERMINATION
 
-_HALF_PERIOD_DAYS = {"month": 15.0, "year": 182.0}
+_LONG_AGO = np.datetime64("0001-01-01", "us")
 
 
-def _usable(constants: pd.DataFrame, name: str) -> pd.DataFrame:
-    return constants[(constants["name"] == name) & constants["usable"] & (constants["value"] > 0)]
+@dataclass(frozen=True)
+class Determinations:
+    """The table `instrument_constants`, and the repairs that may have changed those constants."""
 
+    constants: pd.DataFrame
+    repairs: pd.DataFrame
 
-def _days(time: Times) -> Floats:
-    return (time - np.datetime64(0, "us")) / np.timedelta64(1, "D")
+    def _for_rows(
+        self, name: str, rows: pd.DataFrame, wanted: Mask, flags: Flags
+    ) -> tuple[pd.DataFrame, Floats]:
+        """The usable values, numbered by `life`, and the life that serves each `wanted` row.
 
+        A life lasts from one repair to the next. A row whose own has no value takes the latest
+        before it, or else the first after it.
+        """
+        table = self.constants
+        values = table[(table["name"] == name) & table["usable"] & (table["value"] > 0)]
+        start = values["determined_on"].to_numpy("datetime64[us]")
+        end = period_end(start, values["date_precision"].to_numpy())
+        values = values.assign(
+            day=(_days(start) + _days(end)) / 2,
+            # An undated value is the maker's, and so the oldest.
+            since=self._last_repair(values, np.where(np.isnat(end), _LONG_AGO, end)),
+        )
+        values["life"] = values.groupby(["instrument_id", "since"]).ngroup()
 
-def best_v0(constants: pd.DataFrame) -> pd.DataFrame:
-    """By instrument, its `v0` and whether that is `weak`: known from single determinations only.
+        asked = rows.loc[wanted, ["instrument_id", "time_utc"]].reset_index(names="row")
+        asked["now"] = self._last_repair(asked, asked["time_utc"].to_numpy("datetime64[us]"))
+        offers = asked.merge(values.drop_duplicates("life")[["instrument_id", "since", "life"]])
+        gap = offers["now"] - offers["since"]
+        ranked = offers.assign(later=gap < 0, gap=gap.abs()).sort_values(["later", "gap"])
+        chosen = ranked.drop_duplicates("row").set_index("row").reindex(rows.index)
+        flags.add(flag.CONSTANT_ACROSS_REPAIR, (chosen["gap"] > 0).to_numpy())
+        return values, chosen["life"].to_numpy(float)
 
-    V0 does not change with time (V-221 §10), so it is the median of the well-supported values.
-    """
-    values = _usable(constants, "v0")
-    values = values.assign(weak=values["flags"].str.contains(SINGLE_DETERMINATION.name))
-    best = values[values["weak"] == values.groupby("instrument_id")["weak"].transform("all")]
-    return best.groupby("instrument_id").agg(v0=("value", "median"), weak=("weak", "all"))
+    def _last_repair(self, rows: pd.DataFrame, moment: Times) -> Floats:
+        repaired, _ = repairs_around(rows.assign(part="main"), moment, self.repairs)
+        return _days(np.where(np.isnat(repaired), _LONG_AGO, repaired))
+
+    def v0(self, rows: pd.DataFrame, wanted: Mask, flags: Flags) -> Floats:
+        """The median of the well-supported values, or else of the single determinations.
+
+        V0 does not change with time (V-221 §10). NaN where there is none, or none is `wanted`.
+        """
+        values, life = self._for_rows("v0", rows, wanted, flags)
+        values["weak"] = values["flags"].str.contains(SINGLE_DETERMINATION.name)
+        best = values[values["weak"] == values.groupby("life")["weak"].transform("all")]
+        found = best.groupby("life").agg(v0=("value", "median"), weak=("weak", "all")).reindex(life)
+        flags.add(flag.WEAK_V0, found["weak"].to_numpy(bool, na_value=False))
+        return found["v0"].to_numpy(float)
+
+    def q(self, rows: pd.DataFrame, wanted: Mask, flags: Flags) -> list["QHistory"]:
+        """The histories of Q that serve the `wanted` rows. A dated value beats an undated one."""
+        values, life = self._for_rows("q", rows, wanted, flags)
+        day = _days(rows["time_utc"].to_numpy("datetime64[us]"))
+        histories = []
+        for number, own in values[values["life"].isin(life)].groupby("life"):
+            dated = own.dropna(subset="day") if own["day"].notna().any() else own.assign(day=0.0)
+            days, served = np.unique(dated["day"]), np.flatnonzero(life == number)
+            shares = tuple(np.interp(day[served], days, one) for one in np.eye(len(days)))
+            curves = tuple(_curve(one_date) for _, one_date in dated.groupby("day"))
+            histories.append(QHistory(served, shares, curves))
+        return histories
 
 
 @dataclass(frozen=True)
 class QHistory:
-    """One thermometer's Q: a curve over depth for each date on which it was determined."""
+    """One thermometer's Q: linear between its depths and between its dates, and held beyond."""
 
-    days: Floats
+    rows: Integers
+    shares: tuple[Floats, ...]
+    """For each date of a determination, its weight in each of the rows."""
     curves: tuple[tuple[Floats, Floats], ...]
+    """For each date, its depths and their values."""
 
-    def at(self, time: Times, depth: Floats) -> Floats:
-        """Q, linear between the depths and between the dates, and held beyond both."""
-        day = _days(time)
-        q = np.zeros(len(day))
-        for share, (depths, values) in zip(np.eye(len(self.days)), self.curves, strict=True):
-            q += np.interp(day, self.days, share) * np.interp(depth, depths, values)
-        return q
-
-
-def q_histories(constants: pd.DataFrame, instruments: set[str]) -> dict[str, QHistory]:
-    """The Q of those `instruments` that have a usable one. A dated value beats an undated one."""
-    values = _usable(constants, "q")
-    values = values[values["instrument_id"].isin(instruments)]
-    middle = values["date_precision"].map(_HALF_PERIOD_DAYS).astype(float).fillna(0.0)
-    values = values.assign(day=_days(values["determined_on"].to_numpy("datetime64[us]")) + middle)
-    histories = {}
-    for instrument, own in values.groupby("instrument_id"):
-        dated = own.dropna(subset="day") if own["day"].notna().any() else own.assign(day=0.0)
-        curves = tuple(_curve(one_date) for _, one_date in dated.groupby("day"))
-        histories[str(instrument)] = QHistory(np.unique(dated["day"]), curves)
-    return histories
+    def at(self, depth: Floats) -> Floats:
+        """The Q of each of the rows at its `depth`."""
+        parts = zip(self.shares, self.curves, strict=True)
+        return np.sum([share * np.interp(depth, *curve) for share, curve in parts], axis=0)
 
 
 def _curve(one_date: pd.DataFrame) -> tuple[Floats, Floats]:
@@ -65,3 +100,7 @@ def _curve(one_date: pd.DataFrame) -> tuple[Floats, Floats]:
     if by_depth.empty:
         return np.zeros(1), np.array([one_date["value"].mean()])
     return by_depth.index.to_numpy(float), by_depth.to_numpy(float)
+
+
+def _days(time: Times) -> Floats:
+    return (time - np.datetime64(0, "us")) / np.timedelta64(1, "D")

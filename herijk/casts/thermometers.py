@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from herijk.arrays import Floats, Mask
 from herijk.calibration.model import Models
-from herijk.casts.constants import best_v0
+from herijk.casts.constants import Determinations
 from herijk.flags import Flags
 from herijk.flags import thermometers as flag
 from herijk.flags.general import MISSING_VALUE, UNCALIBRATED, UNKNOWN_KIND, WRONG_UNIT
@@ -25,7 +25,7 @@ _CALIBRATION_TERMS = ("calibration", "interpolation", "zero_drift")
 def prepare(
     casts: pd.DataFrame,
     instruments: pd.DataFrame,
-    constants: pd.DataFrame,
+    constants: Determinations,
     models: Models,
     settings: ThermometerSettings,
 ) -> tuple[pd.DataFrame, Flags]:
@@ -104,13 +104,11 @@ def _screen(rows: pd.DataFrame, flags: Flags) -> Mask:
 
 
 def _fill_constants(
-    rows: pd.DataFrame, constants: pd.DataFrame, settings: ThermometerSettings, flags: Flags
+    rows: pd.DataFrame, constants: Determinations, settings: ThermometerSettings, flags: Flags
 ) -> None:
     is_reversing = (rows["protected"] | rows["unprotected"]).to_numpy()
-    history = best_v0(constants).reindex(rows["instrument_id"])
-    weak = history["weak"].to_numpy(bool, na_value=False)
-    flags.add(flag.WEAK_V0, weak & rows["v0"].isna().to_numpy())
-    rows["v0"] = np.where(rows["v0"].isna(), history["v0"].to_numpy(float), rows["v0"])
+    wanted = is_reversing & rows["v0"].isna().to_numpy()
+    rows["v0"] = np.where(wanted, constants.v0(rows, wanted, flags), rows["v0"])
     flags.add(flag.MISSING_V0, is_reversing & rows["v0"].isna().to_numpy())
     flags.add(flag.ASSUMED_DIVISION, is_reversing & rows["division"].isna().to_numpy())
     usual = pd.Series(np.where(rows["protected"], 0.1, 0.2))

@@ -1,6 +1,6 @@
 """The unprotected thermometers: what they showed at depth, and how deep that was."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,15 @@ from herijk.physics.depth import DEEPEST, gravity_term, mean_density, thermometr
 
 # Q changes by about 1 % over the whole water column, so each round gains two digits or more.
 _ROUNDS = 4
+# Wide round the 0.06 to 0.4 that were made (V-221 §15–16), but not wide enough for a slipped point.
+_Q_RANGE = (0.02, 0.5)
 
 
 def sound_depths(
     rows: pd.DataFrame,
     water: Floats,
     water_uncertainty: Floats,
-    histories: Mapping[str, QHistory],
+    histories: Sequence[QHistory],
     columns: WaterColumns,
     outlook: budgets.Outlook,
     flags: Flags,
@@ -72,17 +74,16 @@ def sound_depths(
 
 
 def _solve(
-    rows: pd.DataFrame, excess: Floats, histories: Mapping[str, QHistory], columns: WaterColumns
+    rows: pd.DataFrame, excess: Floats, histories: Sequence[QHistory], columns: WaterColumns
 ) -> tuple[Floats, Floats]:
-    """Q and depth, which depend on each other. A Q in the register wins over the history."""
-    time, latitude = rows["time_utc"].to_numpy("datetime64[us]"), rows["latitude"].to_numpy(float)
+    """Q and depth, which depend on each other."""
+    latitude = rows["latitude"].to_numpy(float)
     q = rows["q"].where(rows["unprotected"]).to_numpy(float, copy=True)
-    wanted = rows[rows["unprotected"] & rows["q"].isna()].groupby("instrument_id").groups
     depth = np.zeros(len(rows))
     for _ in range(_ROUNDS):
-        for instrument, own in wanted.items():
-            if history := histories.get(str(instrument)):
-                q[own] = history.at(time[own], np.nan_to_num(depth[own]))
+        for history in histories:
+            q[history.rows] = history.at(np.nan_to_num(depth[history.rows]))
+        q[(q < _Q_RANGE[0]) | (q > _Q_RANGE[1])] = np.nan
         depth = columns.apply(thermometric_depth, excess, q, latitude)
     return q, depth
 

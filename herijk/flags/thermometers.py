@@ -54,6 +54,9 @@ NO_AUXILIARY_CALIBRATION = Flag(
 )
 MISSING_V0 = Flag("missing_v0", "Neither the register nor the history has a usable V0.")
 WEAK_V0 = Flag("weak_v0", "Every usable V0 rests on one determination.")
+CONSTANT_ACROSS_REPAIR = Flag(
+    "constant_across_repair", "V0 or Q was determined only on the other side of a repair."
+)
 MISSING_Q = Flag("missing_q", "Neither the register nor the history has a usable Q.")
 ASSUMED_DIVISION = Flag(
     "assumed_division", "The register gives no `division`, so the coarser usual one is taken."

@@ -8,6 +8,7 @@ import numpy as np
 
 from herijk.arrays import Floats, Mask
 from herijk.flags import Flag, Flags
+from herijk.flags.barometers import ALREADY_CALIBRATED
 from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
 from herijk.flags.thermometers import IMPOSSIBLE_TEMPERATURE, SIAM_FATAL
 from herijk.kinds.contract import Constant, Corrected, Kind, Readings, Setup
@@ -51,13 +52,6 @@ def in_celsius(readings: Readings, flags: Flags) -> Floats:
     return np.full(flags.size, np.nan)
 
 
-def uncorrected(readings: Readings, value: Floats, flags: Flags) -> Corrected:
-    """The answer for readings that have a value, but no corrected one."""
-    nothing = np.full(len(value), np.nan)
-    corrections = dict.fromkeys(("zero_correction", "scale_correction"), nothing)
-    return Corrected(readings.raw_unit or "degC", value, corrections, nothing, flags)
-
-
 def calibrated(
     readings: Readings,
     value: Floats,
@@ -65,27 +59,31 @@ def calibrated(
     setup: Setup,
     impossible: Flag = IMPOSSIBLE_TEMPERATURE,
 ) -> Corrected:
-    """Apply the instrument's calibration history and temperature scale to `value` in °C."""
-    refused = _refused(readings, value, flags, setup.settings, impossible)
-    if setup.instrument is None or setup.model is None:
-        flags.add(UNCALIBRATED, setup.instrument is not None)
-        return uncorrected(readings, value, flags)
+    """Apply the instrument's calibration history and temperature scale to `value` in °C.
 
-    found = setup.model.evaluate(readings.time, value)
-    flags.update(found.flags)
-    corrections = {"zero_correction": found.zero, "scale_correction": found.scale}
-    own = budgets.total(reading_terms(setup.instrument, setup.settings))
-    uncertainty = np.square(found.uncertainty)
-    uncertainty += own * own
-    np.sqrt(uncertainty, out=uncertainty)
-    if (scale := setup.instrument.get("temperature_scale", "ITS-90")) != "ITS-90":
-        on_own_scale = value + found.zero + found.scale
-        with np.errstate(all="ignore"):
-            corrections["its90_correction"] = to_its90(on_own_scale, scale) - on_own_scale
-    if refused:
-        rows = np.logical_or.reduce(refused)
-        corrections = {name: np.where(rows, np.nan, term) for name, term in corrections.items()}
-        uncertainty[rows] = np.nan
+    A row whose file says that it is already calibrated stays as it is, with no uncertainty of ours.
+    """
+    refused = _refused(readings, value, flags, setup.settings, impossible)
+    done = readings.flags.has(ALREADY_CALIBRATED)
+    if setup.instrument is None or setup.model is None or done.all():
+        flags.add(UNCALIBRATED, setup.instrument is not None and ~done)
+        zero, scale, uncertainty = np.full((3, len(value)), np.nan)
+        corrections = {"zero_correction": zero, "scale_correction": scale}
+    else:
+        found = setup.model.evaluate(readings.time, value)
+        flags.update(found.flags)
+        corrections = {"zero_correction": found.zero, "scale_correction": found.scale}
+        uncertainty = np.square(found.uncertainty)
+        uncertainty += budgets.total(reading_terms(setup.instrument, setup.settings)) ** 2
+        np.sqrt(uncertainty, out=uncertainty)
+        if (declared := setup.instrument.get("temperature_scale", "ITS-90")) != "ITS-90":
+            on_own_scale = value + found.zero + found.scale
+            with np.errstate(all="ignore"):
+                corrections["its90_correction"] = to_its90(on_own_scale, declared) - on_own_scale
+    for rows, term in ((done, 0.0), *((mask, np.nan) for mask in refused)):
+        if rows.any():
+            corrections = {name: np.where(rows, term, old) for name, old in corrections.items()}
+            uncertainty[rows] = np.nan
     return Corrected(readings.raw_unit or "degC", value, corrections, uncertainty, flags)
 
 
