@@ -46,7 +46,7 @@ QUARANTINE = table(
 
 METADATA = table(
     "metadata",
-    "What made this output: `format_version`, `herijk_version`, `run_id` and `settings` (JSON).",
+    "What made this: `format_version`, `herijk_version`, `run_id`, `code`, `settings` (JSON).",
     {
         "name": column(TEXT, "The name of the fact.", required=True),
         "value": column(TEXT, "The fact.", required=True),
@@ -60,7 +60,7 @@ RUNS = table(
         "run_number": column(INTEGER, "Counts from 1 in each output folder.", required=True),
         "run_id": column(
             TEXT,
-            "A digest of the files, settings and code: the same id means the same results. Cite it.",
+            "A digest of the files, settings and code: the same id means the same results.",
             required=True,
         ),
         "started_utc": column(TIMESTAMP, "When the run began.", required=True),

@@ -1,6 +1,6 @@
 """Readings, as they come in and as they are published."""
 
-from schemas import barometers, thermometers
+from schemas import barometers, comparisons, thermometers
 from schemas.declare import DATE, INTEGER, NUMBER, TEXT, TIMESTAMP, column, provenance, table
 
 _IN_UNIT = "as `unit`"
@@ -52,6 +52,7 @@ READINGS_IN = table(
         **_BESIDE,
         **thermometers.READING_INPUT_COLUMNS,
         **barometers.READING_INPUT_COLUMNS,
+        **comparisons.READING_INPUT_COLUMNS,
         "flags": _FLAGS,
         **provenance(),
     },
@@ -74,6 +75,7 @@ READINGS = table(
         ),
         **thermometers.READING_COLUMNS,
         **barometers.READING_COLUMNS,
+        **comparisons.READING_COLUMNS,
         "corrected_value": column(
             NUMBER, "The best estimate; null, with a flag, if there is none.", unit=_IN_UNIT
         ),

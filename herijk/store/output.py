@@ -6,17 +6,44 @@ import duckdb
 
 from herijk.errors import HerijkError
 from herijk.settings import Settings
+from herijk.store.engine import OFFLINE
+from herijk.store.layout import DATABASE
 
-DATABASE = "herijk.duckdb"
+__all__ = ["DATABASE", "FORMAT_VERSION", "open_output", "settings_of"]
+
 FORMAT_VERSION = 1
 
 
 def open_output(out: Path) -> duckdb.DuckDBPyConnection:
     """A read-only connection to the database in the output folder `out`."""
-    path = out / DATABASE
+    path = Path(out) / DATABASE
     if not path.is_file():
         raise HerijkError(f"There is no output in {out}. Run `herijk run` first, or give --out.")
-    return duckdb.connect(path, read_only=True)
+    try:
+        db = duckdb.connect(path, read_only=True)
+        for name, value in OFFLINE.items():
+            db.execute(f"SET {name} = {value}")
+        found = db.sql("SELECT value FROM metadata WHERE name = 'format_version'").fetchall()
+    except duckdb.Error as error:
+        reason = str(error).splitlines()[0]
+        remedy = (
+            "Close the program that has it open for writing, or open it there read-only."
+            if "lock" in reason
+            else "Run `herijk run` to write it anew."
+        )
+        raise HerijkError(f"{path} cannot be opened. {remedy} DuckDB says: {reason}") from None
+    if found:
+        require_known_format(int(found[0][0]), out)
+    return db
+
+
+def require_known_format(version: int, out: Path) -> None:
+    """Refuse an output of a later release, which we could misread or damage."""
+    if version > FORMAT_VERSION:
+        raise HerijkError(
+            f"The output in {out} has format {version}, and this herijk knows formats up to "
+            f"{FORMAT_VERSION}. Upgrade herijk, or give another --out."
+        )
 
 
 def settings_of(db: duckdb.DuckDBPyConnection) -> Settings:

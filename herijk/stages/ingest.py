@@ -1,0 +1,147 @@
+"""The first stage: from the archive's files to rows, parsing only what has changed."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from herijk.errors import HerijkError
+from herijk.files.errata import Erratum, errors_of_lost_errata
+from herijk.settings import Settings, load_settings
+from herijk.stages.discovery import ArchiveFile, list_files
+from herijk.stages.errata_files import ERRATA, errata_for, errata_in
+from herijk.stages.parsing import ParsedFile, ParsedSource, ParseTask, Seen, parse_file
+from herijk.stages.workspace import Workspace
+from herijk.store.parquet import read_table
+from herijk.store.previous import Previous
+
+_HASHES = "hashes.json"
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """Every file of the archive, with its rows in the cache."""
+
+    settings: Settings
+    files: list[ParsedFile]
+    cache: Path
+    keys: frozenset[str]
+    """The cache entries that the next run will want."""
+    lost_errata: dict[str, str]
+    """By errata file: the error, if it names a source that is not there."""
+
+    def sources(self) -> Iterator[tuple[ParsedSource, Path]]:
+        """Each source, with the folder that holds its rows."""
+        for file in self.files:
+            for source in file.sources:
+                yield source, self.cache / file.key
+
+    def unreadable(self) -> list[str]:
+        """A message for each source that could not be read, and for errata that are not applied."""
+        messages = list(self.lost_errata.values())
+        for source, _ in self.sources():
+            if source.status == "unreadable":
+                named = source.message and source.path in source.message
+                messages.append(str(source.message) if named else f"{source.path}: {source.message}")
+            elif source.format == ERRATA and source.rows_quarantined and self.settings.errata:
+                messages.append(
+                    f"{source.path}: {source.rows_quarantined} of its errata are in quarantine, "
+                    "so their repairs were not made."
+                )
+        return messages
+
+    @property
+    def row_counts(self) -> dict[str, int]:
+        sources = [source for source, _ in self.sources()]
+        return {"sources": len(sources), "the files": sum(s.rows_read for s in sources)}
+
+
+def ingest(workspace: Workspace) -> Ingested:
+    """Read the archive. Errata are known only once it is read, so their targets are read twice."""
+    previous = Previous.of(workspace.layout)
+    settings = load_settings(workspace.archive)
+    listed = list_files(workspace.archive, workspace.layout.out)
+    hashes = _load_hashes(workspace)
+
+    def task(found: ArchiveFile, errata: tuple[Erratum, ...] = ()) -> ParseTask:
+        seen = hashes.get(found.path)
+        layout, catalog = workspace.layout, workspace.catalog
+        return ParseTask(found, seen, settings, errata, layout, catalog, workspace.code)
+
+    files = workspace.workers.map(parse_file, [task(found) for found in listed], "Reading files")
+    first = Ingested(settings, files, workspace.layout.parsed.folder, frozenset(), {})
+    errata = [
+        erratum
+        for source, folder in first.sources()
+        if settings.errata and ERRATA in source.tables
+        for erratum in errata_in(read_table(folder / source.tables[ERRATA]), source.path)
+    ]
+    tasks = [task(found, own) for found in listed if (own := errata_for(found.path, errata))]
+    repaired = {f.path: f for f in workspace.workers.map(parse_file, tasks, "Applying errata")}
+    _save_hashes(workspace, files)
+    final = [repaired.get(file.path, file) for file in files]
+    read = {source.path for file in final for source in file.sources}
+    read |= {erratum.file for file in final for erratum in _under_unreadable(file, errata)}
+    ingested = replace(
+        first,
+        files=final,
+        keys=frozenset(file.key for file in (*files, *final)),
+        lost_errata={error.path: str(error) for error in errors_of_lost_errata(errata, read)},
+    )
+    if not workspace.force:
+        _refuse_losses(ingested, previous, workspace.archive)
+    return ingested
+
+
+def _under_unreadable(file: ParsedFile, errata: list[Erratum]) -> tuple[Erratum, ...]:
+    unreadable = any(source.status == "unreadable" for source in file.sources)
+    return errata_for(file.path, errata) if unreadable else ()
+
+
+def _refuse_losses(ingested: Ingested, previous: Previous, archive: Path) -> None:
+    """Stop rather than replace good output by the result of an accident."""
+    before = previous.rows("sources")
+    was_read = {row["path"] for row in before if row["status"] == "read" and row["rows_read"]}
+    now = {source.path: source for source, _ in ingested.sources()}
+    lost = {}
+    for path in sorted(was_read):
+        # It may be its zip file, workbook or folder that can no longer be opened.
+        cuts = [path[:at] for at, character in enumerate(path) if character in "/#"]
+        source = next((now[place] for place in (path, *reversed(cuts)) if place in now), None)
+        meant = getattr(ingested.settings.hints_for(path, *cuts), "ignore", False)
+        if source and source.status != "read" and not meant:
+            lost[source.path] = source.message or ""
+    if lost:
+        messages = [text if path in text else f"{path}: {text}" for path, text in lost.items()]
+        raise HerijkError(
+            "Nothing was published, because files that the last run read cannot be read now:\n"
+            + listing(messages)
+            + "\nThe last output stands. Mend them, or add --force to publish without them."
+        )
+    statuses = {source.status for source in now.values()}
+    if "read" not in statuses and (was_read or "unreadable" not in statuses):
+        raise HerijkError(
+            f"Nothing was published, because the archive {archive} holds no data that can be read."
+            + ("\n" + listing(faults) if (faults := ingested.unreadable()) else "")
+            + "\nCheck the path, and that its disk is mounted. "
+            "To publish empty tables instead, add --force."
+        )
+
+
+def listing(lines: list[str], most: int = 10) -> str:
+    """Indented lines, cut short if there are many."""
+    more = [f"... and {len(lines) - most:,} more"] if len(lines) > most else []
+    return "\n".join(f"  {line}" for line in (*lines[:most], *more))
+
+
+def _load_hashes(workspace: Workspace) -> dict[str, Seen]:
+    try:
+        stored = json.loads((workspace.layout.work / _HASHES).read_bytes())
+        return {path: Seen(**seen) for path, seen in stored.items()}
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _save_hashes(workspace: Workspace, files: list[ParsedFile]) -> None:
+    seen = {file.path: asdict(file.seen) for file in files if file.seen}
+    (workspace.layout.work / _HASHES).write_text(json.dumps(seen), "utf-8")

@@ -1,0 +1,110 @@
+"""Sum up corrected readings by series and month, and find the files that overlap."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from herijk.arrays import Floats, Mask, Times
+
+SERIES = ["instrument_id", "station_id", "variable", "statistic", "period_hours", "unit"]
+_SUMS = ["readings", "corrected", "rejected", "correction", "uncertainty"]
+TALLY = pa.schema(
+    [
+        ("source_id", pa.int64()),
+        *((name, pa.float64() if name == "period_hours" else pa.string()) for name in SERIES),
+        *((name, pa.timestamp("us")) for name in ("month", "first_time", "last_time")),
+        *((name, pa.int64()) for name in _SUMS[:3]),
+        *((name, pa.float64()) for name in _SUMS[3:]),
+    ]
+)
+
+
+def tally(
+    series: Mapping[str, object], time: Times, correction: Floats, uncertainty: Floats, rejected: Mask
+) -> pa.Table:
+    """The sums per month of some readings of one series. `correction` is NaN where there is none."""
+    if (time[1:] < time[:-1]).any():
+        order = np.argsort(time, kind="stable")
+        time, correction = time[order], correction[order]
+        uncertainty, rejected = uncertainty[order], rejected[order]
+    months = np.arange(time[0].astype("M8[M]"), time[-1].astype("M8[M]") + 2).astype("M8[us]")
+    edges = np.searchsorted(time, months)
+    filled = np.diff(edges) > 0
+    starts, ends = edges[:-1][filled], edges[1:][filled]
+    corrected = ~np.isnan(correction)
+    if not corrected.all():
+        correction, uncertainty = (np.where(corrected, x, 0) for x in (correction, uncertainty))
+    columns = {
+        **{name: pa.repeat(pa.scalar(series[name], TALLY.field(name).type), len(starts)) for name in series},
+        "month": months[:-1][filled],
+        "first_time": time[starts],
+        "last_time": time[ends - 1],
+        "readings": ends - starts,
+        "corrected": np.add.reduceat(corrected, starts, dtype=np.int64),
+        "rejected": np.add.reduceat(rejected, starts, dtype=np.int64),
+        "correction": np.add.reduceat(correction, starts),
+        "uncertainty": np.add.reduceat(uncertainty, starts),
+    }
+    return pa.table(columns, schema=TALLY)
+
+
+def series_months(tallies: pa.Table) -> pd.DataFrame:
+    """The table `series_months`, from the tallies of all batches."""
+    how = {"first_time": "min", "last_time": "max"} | dict.fromkeys(_SUMS, "sum")
+    months = (
+        tallies.to_pandas()
+        .groupby(["source_id", *SERIES, "month"], dropna=False, sort=False, as_index=False)
+        .agg(how)
+    )
+    count = months["corrected"].where(months["corrected"] > 0)
+    return months.assign(
+        mean_correction=(months["correction"] / count).round(6),
+        mean_uncertainty=(months["uncertainty"] / count).round(6),
+    ).drop(columns=["correction", "uncertainty"])
+
+
+def overlaps(months: pd.DataFrame, paths: Mapping[int, str]) -> pd.DataFrame:
+    """A finding for each source that covers a stretch of a series that another covers too."""
+    # A station's series is one series, whichever instrument made it.
+    rows = months.assign(instrument_id=months["instrument_id"].where(months["station_id"].isna()))
+    key = SERIES[:-1]
+    rows = rows[rows.duplicated([*key, "month"], keep=False)]
+    if rows.empty:
+        return pd.DataFrame()
+    rows = (
+        rows.assign(path=rows["source_id"].map(paths))
+        .groupby([*key, "month", "path", "source_id"], dropna=False, as_index=False)
+        .agg(first_time=("first_time", "min"), last_time=("last_time", "max"))
+        .sort_values(["first_time", "path"])
+    )
+    # Each row is held against the one that, of those that began before it, reaches furthest.
+    group = rows.groupby([*key, "month"], dropna=False).ngroup()
+    reach = rows["last_time"].groupby(group).cummax()
+    leader = rows["path"].where(rows["last_time"] == reach).groupby(group).ffill()
+    reached = reach.groupby(group).shift()
+    rows = rows.assign(
+        other=leader.groupby(group).shift(),
+        last_time=rows["last_time"].where(rows["last_time"] < reached, reached),
+    )[rows["first_time"] <= reached]
+    found = rows.groupby([*key, "path", "source_id", "other"], dropna=False, as_index=False).agg(
+        first_time=("first_time", "min"), last_time=("last_time", "max")
+    )
+    return pd.DataFrame(
+        {
+            "kind": "overlap",
+            "instrument_id": found["instrument_id"],
+            "station_id": found["station_id"],
+            "size": ((found["last_time"] - found["first_time"]) / pd.Timedelta(days=1)).round(3),
+            "unit": "days",
+            "source_id": found["source_id"],
+            "message": [
+                f"{row.path} and {row.other} both cover "
+                f"{row.variable if isinstance(row.variable, str) else 'this instrument'} from "
+                f"{row.first_time:%Y-%m-%d %H:%M} to {row.last_time:%Y-%m-%d %H:%M}. `readings` "
+                "has the rows of both; means and exports count each moment once."
+                for row in found.itertuples()
+            ],
+        }
+    )

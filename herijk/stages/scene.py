@@ -1,0 +1,173 @@
+"""Who measured where and when: all that a correction depends on besides the reading itself."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from herijk.arrays import Integers, Tables
+from herijk.calibration.model import CorrectionModel, Models
+from herijk.kinds.contract import Setup
+from herijk.settings import Settings
+from herijk.stages.series import Rows, Series, group_rows
+from herijk.store.cache import digest
+
+_NEVER = np.iinfo(np.int64).max
+_HOUR = 3_600_000_000
+
+
+class _Deployment(NamedTuple):
+    instrument_id: str
+    station_id: str
+    variable: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A series as its file names it, completed from the deployments. It changes at each edge."""
+
+    edges: list[int]
+    series: list[Series]
+
+    def split(self, moments: Integers) -> Iterator[tuple[Series, Rows]]:
+        """Each completed series with its rows."""
+        if not self.edges:
+            yield self.series[0], slice(None)
+            return
+        distinct = list(dict.fromkeys(self.series))
+        number = np.array([distinct.index(series) for series in self.series])
+        codes = number[np.searchsorted(self.edges, moments, side="right")]
+        for rows in group_rows(codes):
+            yield distinct[codes[rows][0]], rows
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What one part of one source depends on, and no more."""
+
+    timelines: dict[Series, Timeline]
+    instruments: dict[str, Mapping[str, Any]]
+    stations: dict[str, Mapping[str, Any]]
+    models: dict[str, CorrectionModel]
+    settings: Settings
+    key: str
+
+    def setup(self, series: Series) -> Setup:
+        """What an instrument kind is told about a completed series."""
+        name = series.instrument_id
+        return Setup(
+            None if name is None else self.instruments[name],
+            self.stations.get(series.station_id or "", {}),
+            self.models.get(name or ""),
+            self.settings,
+        )
+
+
+def half_period(series: Series) -> int:
+    """Microseconds from `time_utc` to the moment for which a reading is corrected."""
+    return round(series.period_hours * _HOUR / 2)
+
+
+class World:
+    """The register and the correction models, from which scenes are cut."""
+
+    def __init__(self, tables: Tables, models: Models, settings: Settings) -> None:
+        self._instruments = _records(tables["instruments"], "instrument_id")
+        self._stations = _records(tables["stations"], "station_id")
+        self._models, self._settings = models, settings
+        self._settings_key = settings.model_dump_json(exclude={"files", "errata"})
+        self._fingerprints: dict[str, str] = {}
+        self._of_instrument: dict[str, list[_Deployment]] = defaultdict(list)
+        self._at_place: dict[tuple[Any, Any], list[_Deployment]] = defaultdict(list)
+        rows = tables["deployments"]
+        ends = np.where(rows["end"].isna(), _NEVER, _microseconds(rows["end"]))
+        for fields in zip(
+            *(rows[name] for name in _Deployment._fields[:3]),
+            _microseconds(rows["start"]).tolist(),
+            ends.tolist(),
+            strict=True,
+        ):
+            deployment = _Deployment(*fields)
+            self._of_instrument[deployment.instrument_id].append(deployment)
+            self._at_place[deployment.station_id, deployment.variable].append(deployment)
+
+    def scene(self, spans: Iterable[tuple[Series, int, int]]) -> Scene:
+        """The scene of these series, each between its first and last time."""
+        timelines = {
+            series: self._timeline(series, first + half_period(series), last + half_period(series))
+            for series, first, last in spans
+        }
+        completed = [series for timeline in timelines.values() for series in timeline.series]
+        names = {series.instrument_id for series in completed if series.instrument_id is not None}
+        instruments = {name: self._instruments.get(name, {"instrument_id": name}) for name in names}
+        stations = {
+            series.station_id: self._stations[series.station_id]
+            for series in completed
+            if series.station_id in self._stations
+        }
+        models = {name: model for name in names if (model := self._models.get((name, "main")))}
+        for name in models.keys() - self._fingerprints.keys():
+            self._fingerprints[name] = models[name].fingerprint()
+        key = digest(
+            [(timeline.edges, timeline.series) for timeline in timelines.values()],
+            instruments,
+            stations,
+            {name: self._fingerprints[name] for name in models},
+            self._settings_key,
+        )
+        return Scene(timelines, instruments, stations, models, self._settings, key)
+
+    def _timeline(self, series: Series, first: int, last: int) -> Timeline:
+        if series.instrument_id is None:
+            candidates = self._at_place.get((series.station_id, series.variable), [])
+        else:
+            candidates = self._of_instrument.get(series.instrument_id, [])
+        own = [
+            deployment
+            for deployment in candidates
+            if deployment.start <= last
+            and deployment.end > first
+            and series.station_id in (None, deployment.station_id)
+            and series.variable in (None, deployment.variable)
+        ]
+        edges = sorted({edge for *_, start, end in own for edge in (start, end) if first < edge <= last})
+        return Timeline(
+            edges,
+            [
+                _completed(series, [one for one in own if one.start <= start < one.end])
+                for start, _ in pairwise([first, *edges, last])
+            ],
+        )
+
+
+def _completed(series: Series, active: list[_Deployment]) -> Series:
+    """Several are active only where one instrument serves several variables at one station."""
+    if not active:
+        return series
+    instrument_id, station_id, variable, *_ = active[0]
+    return series._replace(
+        instrument_id=instrument_id,
+        station_id=station_id,
+        variable=variable if len(active) == 1 else series.variable,
+    )
+
+
+def _microseconds(times: pd.Series) -> Integers:
+    return times.to_numpy("datetime64[us]").view(np.int64)
+
+
+def _records(table: pd.DataFrame, key: str) -> dict[str, Mapping[str, Any]]:
+    """Rows without their nulls, and without their place in a file, which changes no correction."""
+    rows = pa.Table.from_pandas(table.drop(columns=["source_id", "line"]), nthreads=1)
+    names = set(table.columns)
+    return {
+        row[key]: {name: cell for name, cell in row.items() if cell is not None and name in names}
+        for row in rows.to_pylist()
+    }

@@ -1,0 +1,47 @@
+"""Write Parquet files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+_COUNTERS = ("time_utc", "line")
+
+
+@dataclass(frozen=True)
+class Part:
+    """A finished Parquet file of a table that is too large for memory."""
+
+    file: Path
+    key: str
+    """A digest of all that its rows depend on."""
+    source_id: int
+    rows: int
+
+
+def open_writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    """A writer of batches. Dictionary-encoded text reads back as plain text."""
+    counters = [name for name in schema.names if name in _COUNTERS]
+    return pq.ParquetWriter(
+        file,
+        schema,
+        store_schema=False,
+        compression="snappy",
+        use_dictionary=[name for name in schema.names if name not in counters],
+        column_encoding=dict.fromkeys(counters, "DELTA_BINARY_PACKED"),
+        write_statistics=[name for name in schema.names if name in ("time_utc", "source_id")],
+        write_batch_size=16384,
+    )
+
+
+def write_table(file: Path, table: pa.Table) -> None:
+    """Write a table that is in memory."""
+    with open_writer(file, table.schema) as writer:
+        writer.write_table(table)
+
+
+def read_table(file: Path, columns: list[str] | None = None) -> pa.Table:
+    """Read one file, without the import of Arrow's datasets."""
+    with pq.ParquetFile(file) as reader:
+        return reader.read(columns, use_threads=False)

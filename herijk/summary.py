@@ -1,0 +1,2 @@
+def summarise(out, unreadable, is_bundled):
+    return "\n".join(unreadable)

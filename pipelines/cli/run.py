@@ -1,0 +1,82 @@
+"""`herijk run`."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from herijk.bundled import bundled
+from herijk.errors import HerijkError
+from pipelines.cli.options import Archive, Out, Scheduler
+
+if TYPE_CHECKING:
+    from herijk.stages.publishing import Published
+
+
+def run(
+    archive: Archive = None,
+    out: Out = Path("output"),
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also exit with 1 if any row is quarantined.")
+    ] = False,
+    force: Annotated[
+        bool,
+        typer.Option(
+            "--force", help="Publish even if the archive is empty or a file has become unreadable."
+        ),
+    ] = False,
+    scheduler: Scheduler = None,
+) -> None:
+    """Read an archive, judge its instruments, correct its readings, and publish.
+
+    Exit status: 0 published; 1 published, but a data file could not be read; 2 nothing published.
+    """
+    from herijk.summary import summarise
+
+    with _logging():
+        published = _materialise(archive or bundled("data"), out, force, scheduler)
+    print(summarise(out, published.unreadable, is_bundled=archive is None))
+    if published.unreadable or (strict and published.quarantined):
+        raise typer.Exit(1)
+
+
+def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -> "Published":
+    import dagster as dg
+    import duckdb
+
+    from pipelines.job import JOB, job_definitions
+
+    job = job_definitions(archive, out, force=force, scheduler=scheduler).resolve_job_def(JOB)
+    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+    try:
+        result = job.execute_in_process(quiet)
+    except dg.DagsterExecutionInterruptedError:
+        raise HerijkError("The run was interrupted. The last output stands.") from None
+    except Exception as error:
+        cause = error.__cause__ if isinstance(error, dg.DagsterError) else None
+        if isinstance(cause := cause or error, OSError | duckdb.IOException) or (
+            isinstance(cause, duckdb.Error) and "space left" in str(cause)
+        ):
+            raise HerijkError(
+                f"Nothing was published, and the last output stands. Check that {out} can be "
+                f"written to and that its disk has room. The system says: {cause}"
+            ) from None
+        raise cause from None
+    return result.output_for_node("published_output")
+
+
+@contextmanager
+def _logging() -> Iterator[None]:
+    log, handler = logging.getLogger("herijk"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
