@@ -1,6 +1,16 @@
 """The columns that barometers add to `instruments` and `readings`, and the audit's tables."""
 
-from schemas.declare import NUMBER, TEXT, Column, column
+from schemas.declare import (
+    BOOLEAN,
+    INTEGER,
+    NUMBER,
+    TEXT,
+    TIMESTAMP,
+    Column,
+    column,
+    provenance,
+    table,
+)
 
 CONSTRUCTIONS = ("siphon", "fortin", "fixed_cistern", "aneroid", "electronic")
 
@@ -61,3 +71,58 @@ READING_COLUMNS: dict[str, Column] = {
         NUMBER, "`corrected_value` at sea level; needs `air_temperature` and a height.", unit="hPa"
     ),
 }
+
+_EXPLANATION = {
+    "station_id": column(TEXT, "The station."),
+    "original_source_id": column(
+        INTEGER, "The file with the unreduced readings, if that is another: see `sources`."
+    ),
+    "outcome": column(
+        TEXT,
+        "`reproduced` by a sound formula, or only with a `mistake`, or `unexplained`;"
+        " `not_auditable` lacks the temperature or the position.",
+        required=True,
+        one_of=("reproduced", "mistake", "unexplained", "not_auditable"),
+    ),
+    "formula": column(TEXT, "The formula that gives the published value; null if none does."),
+    "mistake": column(TEXT, "What has to be done wrong to get it: names joined by commas."),
+}
+
+REDUCTION_AUDIT = table(
+    "reduction_audit",
+    "How each file's published pressures follow from its originals: a row per explanation.",
+    {
+        "source_id": provenance()["source_id"],
+        **_EXPLANATION,
+        "with_temperature": column(BOOLEAN, "Whether the publisher corrected for temperature."),
+        "with_gravity": column(BOOLEAN, "Whether the publisher corrected for gravity."),
+        "readings": column(INTEGER, "How many readings this explains.", required=True),
+        "first_time": column(TIMESTAMP, "The earliest of them.", required=True),
+        "last_time": column(TIMESTAMP, "The latest of them.", required=True),
+        "tolerance": column(
+            NUMBER, "The rounding of both value and original.", unit="hPa", required=True
+        ),
+        "median_error": column(
+            NUMBER, "Median of published minus the nearest sound formula.", unit="hPa"
+        ),
+        "median_difference": column(
+            NUMBER, "Median of `corrected_value` minus the published value.", unit="hPa"
+        ),
+        "message": column(TEXT, "The same in words.", required=True),
+    },
+)
+
+AUDITED_READINGS = table(
+    "audited_readings",
+    "The audit of each published pressure. Join to `readings` on `source_id` and `line`.",
+    {
+        **provenance(),
+        "time_utc": column(TIMESTAMP, "The moment of the reading.", required=True),
+        **_EXPLANATION,
+        "published_value": column(NUMBER, "As published.", unit="hPa", required=True),
+        "reproduced_value": column(NUMBER, "By `formula`, with any `mistake`.", unit="hPa"),
+        "sound_value": column(NUMBER, "By the nearest sound formula.", unit="hPa"),
+    },
+)
+
+OUTPUTS = (REDUCTION_AUDIT, AUDITED_READINGS)

@@ -24,6 +24,12 @@ PTC_UNSTATED = Flag(
 PGC_UNSTATED = Flag(
     "pgc_unstated", "The file does not say PGC. Its original is taken as not reduced for gravity."
 )
+PUBLISHED_PTC_YES = Flag(
+    "published_ptc_yes", "The file says that `published_value` has its temperature correction."
+)
+PUBLISHED_PGC_YES = Flag(
+    "published_pgc_yes", "The file says that `published_value` has its gravity correction."
+)
 PUBLISHED_PTC_NO = Flag(
     "published_ptc_no", "The file says that `published_value` has no temperature correction."
 )
@@ -35,6 +41,10 @@ PUBLISHED_UNIT_MISSTATED = Flag(
     "The file's value cannot be in its stated unit. `published_value` takes it in the unit that"
     " the original reading bears out.",
 )
+ORIGINAL_UNREADABLE = Flag(
+    "original_unreadable", "The row's `orig` or `atb` is not a number with a unit, and is not used."
+)
+PUBLISHER_DOUBTS = Flag("publisher_doubts", "The file's own quality control marks this value.")
 
 # What a reduction lacks, or had to assume.
 NO_ATTACHED_TEMPERATURE = Flag(
@@ -75,6 +85,11 @@ IMPOSSIBLE_PRESSURE = Flag(
 UNLIKELY_PRESSURE = Flag(
     "unlikely_pressure",
     "Extreme for this height: check the value, the height, and whether it is already at sea level.",
+)
+DIFFERS_FROM_PUBLISHED = Flag(
+    "differs_from_published",
+    "Over 1 hPa from `published_value`, and no term that the file leaves out accounts for it: see"
+    " `reduction_audit`.",
 )
 AMBIGUOUS_UNIT = Flag(
     "ambiguous_unit", "No unit is stated, and the value could be hPa or mm. It is not corrected."

@@ -22,6 +22,7 @@ _ANY_HEIGHT = (300.0, 1090.0)
 _ANY_CHAMBER = (0.0, 2000.0)
 _ANY_AIR = (-90.0, 60.0)
 _HIGHEST_FOR_SEA_LEVEL = 500.0
+_CHOICE_OF_FORMULA = 1.0
 
 
 def correct(readings: Readings, setup: Setup) -> Corrected:
@@ -59,6 +60,8 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
         terms = {name: np.where(refused, np.nan, term) for name, term in terms.items()}
 
     corrected = value + sum(terms.values())
+    if "published_value" in readings.columns.column_names:
+        flags.add(flag.DIFFERS_FROM_PUBLISHED, _differs(corrected, terms, readings))
     uncertainty = np.where(np.isnan(corrected), np.nan, np.sqrt(variance))
     return Corrected(
         unit, value, terms, uncertainty, flags, _at_sea_level(corrected, readings, setup, flags)
@@ -124,6 +127,16 @@ def _calibration(
         zero, scale = np.where(left_out, 0.0, zero), np.where(left_out, 0.0, scale)
         uncertainty = np.where(left_out, unknown, uncertainty)
     return {"zero_correction": zero, "scale_correction": scale}, uncertainty**2
+
+
+def _differs(corrected: Floats, terms: dict[str, Floats], readings: Readings) -> Mask:
+    """The rows on which we and the publisher disagree by more than a choice of formula."""
+    claimed = {
+        "temperature_correction": readings.flags.has(flag.PUBLISHED_PTC_YES),
+        "gravity_correction": readings.flags.has(flag.PUBLISHED_PGC_YES),
+    }
+    optional = sum(np.where(claimed.get(name, False), 0, abs(term)) for name, term in terms.items())
+    return np.abs(corrected - readings.numbers("published_value")) > _CHOICE_OF_FORMULA + optional
 
 
 def _at_sea_level(

@@ -1,0 +1,1 @@
+"""The audit of pressures that others have reduced and published."""
