@@ -60,9 +60,6 @@ INSTRUMENT_COLUMNS: dict[str, Column] = {
     "scale_compressibility": _size("Of a scale inside a pressure vessel.", "1/bar", 0, 1e-4),
     "liquid_density_kg_m3": _size("Of another liquid, at 20 °C.", "kg/m3", 500, 14000),
     "liquid_expansion": _size("Cubic expansion of another liquid.", "1/K", 0, 0.003),
-    "usual_meniscus_mm": _size(
-        "Height of a mercury manometer's meniscus where a reading gives none.", "mm", 0, 2
-    ),
     "bell_area_m2": _size("Effective cross-section of a diving bell.", "m2", 1e-5, 1),
     "weights_density_kg_m3": _size("Of a diving bell's weights.", "kg/m3", 1000, 22000),
     "reading_uncertainty": _size(
@@ -151,7 +148,7 @@ COMPARISONS_IN = table(
         pa.Check(
             lambda rows: rows["standard_reading"].isna() | rows["standard_id"].notna(),
             name="standard_unnamed",
-            error="A standard_reading cannot be reduced without its standard_id. Name the standard.",
+            error="A standard_reading cannot be reduced without a standard_id. Give one.",
         ),
         pa.Check(
             lambda rows: (rows["standard_id"] != rows["instrument_id"]).fillna(True),

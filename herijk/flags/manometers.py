@@ -20,11 +20,6 @@ ASSUMED_MENISCUS = Flag(
 OUTSIDE_DENSITY_TABLES = Flag(
     "outside_density_tables", "The manometer was below 0 or above 40 °C: densities are extended."
 )
-SCALE_ERROR_UNKNOWN = Flag(
-    "scale_error_unknown",
-    "No calibration covers this manometer: it is reduced from its dimensions alone, and the"
-    " uncertainty allows for an error of its scale.",
-)
 
 TAKEN_AS_TRUE = Flag(
     "taken_as_true", "The archive has no correction for this standard, so none is applied."

@@ -15,7 +15,6 @@ from herijk.flags.barometers import (
     IMPOSSIBLE_TEMPERATURE,
     MENISCUS_UNUSABLE,
     NO_ATTACHED_TEMPERATURE,
-    NO_POSITION,
 )
 from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
 from herijk.flags.manometers import (
@@ -24,8 +23,8 @@ from herijk.flags.manometers import (
     MANOMETER_INCOMPLETE,
     NO_STATIC_PRESSURE,
     OUTSIDE_DENSITY_TABLES,
-    SCALE_ERROR_UNKNOWN,
 )
+from herijk.kinds.barometer_register import station_gravity
 from herijk.kinds.contract import Corrected, Kind, Readings, Setup
 from herijk.kinds.manometer_register import (
     CONSTANTS,
@@ -35,11 +34,12 @@ from herijk.kinds.manometer_register import (
     LiquidColumn,
     describe,
 )
+from herijk.physics.barometer import SCALE_EXPANSIONS
 from herijk.physics.capillarity import capillary_depression
 from herijk.physics.densities import gas_density
-from herijk.physics.gravity import STANDARD_GRAVITY, gravity_correction, local_gravity
+from herijk.physics.gravity import STANDARD_GRAVITY, gravity_correction
 from herijk.physics.manometers import WATER, column_length, diving_bell_pressure, manometer_pressure
-from herijk.physics.units import PRESSURE_UNITS, hectopascals
+from herijk.physics.units import MERCURY_UNITS, PRESSURE_UNITS, hectopascals
 
 _USUAL_MENISCUS_MM = 0.8  # PTB §8.2.1
 _BELOW_ZERO_MM = 5.0  # how far a cistern's scale runs below 0; further down, the hoses were swapped
@@ -76,15 +76,17 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
     register, unit = setup.instrument or {}, readings.raw_unit
     flags = Flags(len(readings.time))
     try:
-        manometer = describe(register, unit)
+        manometer = describe(register)
     except IncompleteError:
         flags.add(MANOMETER_INCOMPLETE)
         return _uncorrected(readings, flags)
     if isinstance(manometer, DivingBell):
         unit = unit or "kg"
     step = _hpa_per_unit(manometer, unit)
-    if np.isnan(step):
-        flags.add(WRONG_UNIT if unit else MANOMETER_INCOMPLETE)
+    # "mm" is read as mmHg, which would make a column of water 13.6 times too heavy.
+    of_mercury = unit in MERCURY_UNITS and unit != register.get("unit")
+    if np.isnan(step) or (of_mercury and register.get("liquid", "mercury") != "mercury"):
+        flags.add(WRONG_UNIT)
         return _uncorrected(readings, flags)
 
     factor = manometer.factor if isinstance(manometer, LiquidColumn) else 1.0
@@ -137,7 +139,7 @@ def _calibrate(
     unknown = np.isnan(zero + scale) & ~np.isnan(on_scale)
     work.flags.add(UNCALIBRATED, unknown)
     if unknown.any() and not isinstance(manometer, Direct):
-        work.flags.add(SCALE_ERROR_UNKNOWN, unknown)
+        # A column or a bell measures by its dimensions alone, so it is worth reducing anyway.
         zero, scale = np.where(unknown, 0.0, zero), np.where(unknown, 0.0, scale)
         share = setup.settings.manometers.unknown_scale_uncertainty
         uncertainty = np.where(unknown, share * on_scale, uncertainty)
@@ -185,7 +187,7 @@ def _reduce_column(
     )
     work.add("gas_correction", pressure - work.pressure)
     if not absolute:
-        at = (temperature, static + ambient, manometer.gas)
+        at = (temperature, np.maximum(static + ambient, 1.0), manometer.gas)
         used, best = gas_density(*at, settings.gas_density), gas_density(*at, "interpolated")
         unsure = np.hypot(_GAS_TABLES, np.hypot(ambient_uncertainty, _HUMIDITY_HPA) / at[1])
         work.allow(pressure * np.hypot(used - best, best * unsure) / (density - best))
@@ -249,9 +251,12 @@ def _scale(
 ) -> tuple[float, float]:
     """The scale's expansion and the temperature at which it is true (PTB §4: 20 °C)."""
     true_at = register.get("scale_temperature", 20.0)
-    if "scale_expansion" not in register:
-        work.allow(work.pressure * dimensions * _EXPANSION_SPREAD * (temperature - true_at))
-    return register.get("scale_expansion", _EXPANSION), true_at
+    if "scale_expansion" in register:
+        return register["scale_expansion"], true_at
+    if "scale_material" in register:
+        return SCALE_EXPANSIONS[register["scale_material"]], true_at
+    work.allow(work.pressure * dimensions * _EXPANSION_SPREAD * (temperature - true_at))
+    return _EXPANSION, true_at
 
 
 def _add_meniscus(
@@ -279,14 +284,12 @@ def _add_meniscus(
 
 
 def _add_gravity(work: _Reduction, setup: Setup) -> float:
-    station = setup.station
-    gravity = station.get("gravity_m_s2", np.nan)
-    if np.isnan(gravity) and "latitude" in station and "elevation_m" in station:
-        gravity = float(local_gravity(station["latitude"], station["elevation_m"]))
-        work.allow(work.pressure * 5e-5)
-    work.flags.add(NO_POSITION, bool(np.isnan(gravity)))
-    work.add("gravity_correction", gravity_correction(work.pressure, gravity))
-    return gravity
+    gravity = station_gravity(setup.station, setup.settings)
+    if gravity.flag:
+        work.flags.add(gravity.flag)
+    work.allow(work.pressure * gravity.relative_uncertainty)
+    work.add("gravity_correction", gravity_correction(work.pressure, gravity.value))
+    return gravity.value
 
 
 KINDS = (Kind("manometer", "hPa", correct, CONSTANTS),)

@@ -20,13 +20,9 @@ CONSTANTS = (
             "scale_factor",
             "inclination_deg",
             "scale_density_kg_m3",
-            "scale_expansion",
-            "scale_temperature",
             "scale_compressibility",
             "liquid_density_kg_m3",
             "liquid_expansion",
-            "bore_mm",
-            "usual_meniscus_mm",
             "bell_area_m2",
             "weights_density_kg_m3",
             "reading_uncertainty",
@@ -78,8 +74,8 @@ class Direct:
     """An instrument that shows pressure itself, and needs only its calibration."""
 
 
-def describe(row: Mapping[str, Any], unit: str | None) -> LiquidColumn | DivingBell | Direct:
-    """The manometer of a register row. `unit` stands in where the row has none."""
+def describe(row: Mapping[str, Any]) -> LiquidColumn | DivingBell | Direct:
+    """The manometer of a register row."""
     design = _needed(row, "design", f"one of {', '.join(_SHAPES)}, diving_bell or direct")
     if design == "diving_bell":
         if row.get("measures", "gauge") != "gauge":
@@ -104,7 +100,7 @@ def describe(row: Mapping[str, Any], unit: str | None) -> LiquidColumn | DivingB
             "is too narrow for the table of capillary depression, which starts at 6 mm: leave"
             " `bore_mm` empty, and its calibration will hold the depression"
         )
-    hpa_per_mm = _scale_density(row, row.get("unit", unit)) * STANDARD_GRAVITY * 1e-5
+    hpa_per_mm = _scale_density(row) * STANDARD_GRAVITY * 1e-5
     gas = row.get("gas", "air")
     return LiquidColumn(_SHAPES[design], liquid, measures, gas, float(factor), hpa_per_mm, bore)
 
@@ -125,15 +121,19 @@ def _liquid(row: Mapping[str, Any]) -> Liquid:
     )
 
 
-def _scale_density(row: Mapping[str, Any], unit: str | None) -> float:
+def _scale_density(row: Mapping[str, Any]) -> float:
     """PTB §4: fixed for mercury and for millimetres of water, and otherwise the maker's choice."""
-    if unit is not None and unit not in PRESSURE_UNITS:
+    if row["liquid"] == "mercury":
+        unit = row.get("unit", "mmHg")
+    else:
+        unit = _needed(row, "unit", "mmH2O for a scale in millimetres, or the scale's own unit")
+    if unit not in PRESSURE_UNITS:
         raise IncompleteError(f"has a liquid column, which is not read in {unit}: correct `unit`")
     if "scale_density_kg_m3" in row:
         return row["scale_density_kg_m3"]
     if row["liquid"] == "mercury":
         return 13595.1
-    if row["liquid"] == "water" and (unit is None or unit.endswith("H2O")):
+    if row["liquid"] == "water" and unit.endswith("H2O"):
         return 1000.0
     if row["liquid"] == "water":
         raise IncompleteError(

@@ -156,7 +156,9 @@ def height_correction(
     1.0
     """
     difference = np.asarray(pressure, dtype=float)
-    per_hpa = _gas_density_per_hpa(temperature, np.add(low_pressure, difference / 2), gas, "nearest")
+    per_hpa = _gas_density_per_hpa(
+        temperature, np.add(low_pressure, difference / 2), gas, "nearest"
+    )
     return difference * np.multiply(gravity, height) * per_hpa * _HPA_PER_UNIT_COLUMN
 
 

@@ -1,0 +1,56 @@
+"""A certificate as plain text, and as a page to print."""
+
+import textwrap
+from importlib.resources import files
+
+from herijk.comparisons.certificate import Certificate, Figures
+
+_WIDTH = 88
+
+
+def printable(text: str) -> str:
+    """`text` with any character that could steer a terminal spelled out."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def as_text(certificate: Certificate) -> str:
+    """The certificate for a terminal."""
+    lines = [*_wrapped(certificate.instrument_id, "TEST CERTIFICATE  "), ""]
+    margin = max(len(name) for name, _ in certificate.facts) + 2
+    for name, text in certificate.facts:
+        lines += _wrapped(text, name.ljust(margin))
+    lines += ["", f"Result: {certificate.verdict}"]
+    lines += [line for text in certificate.result for line in _wrapped(text, "  ")]
+    for table in certificate.tables:
+        lines += ["", table.title, *_columns(table), *_wrapped(table.note, "  ")]
+    if certificate.remarks:
+        lines += ["", "Remarks"]
+        lines += [line for text in certificate.remarks for line in _wrapped(text, "  - ")]
+    lines += ["", *(line for text in certificate.origin for line in _wrapped(text, ""))]
+    return "\n".join(lines) + "\n"
+
+
+def as_page(certificate: Certificate) -> str:
+    """The certificate as one HTML file that needs nothing else."""
+    import jinja2
+
+    template = files(__package__).joinpath("certificate.html").read_text("utf-8")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(template).render(certificate=certificate)
+
+
+def _wrapped(text: str, start: str) -> list[str]:
+    return textwrap.wrap(
+        printable(text),
+        _WIDTH,
+        initial_indent=start,
+        subsequent_indent=" " * len(start),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _columns(table: Figures) -> list[str]:
+    rows = [*zip(*table.headings, strict=True), *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "   ".join(map(str.rjust, row, widths)).rstrip() for row in rows]

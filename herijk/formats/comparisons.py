@@ -1,0 +1,3 @@
+"""Comparisons."""
+
+FORMATS = ()
