@@ -1,0 +1,1 @@
+"""Hand a published output to other tools."""
