@@ -16,7 +16,8 @@ from herijk.stages.publishing import Published, publish
 def publishing(stages: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
     """The last asset, which takes the result of every one of `stages`."""
     upstream = {
-        asset.key.path[-1]: sorted(key.path[-1] for key in asset.dependency_keys) for asset in stages
+        asset.key.path[-1]: sorted(key.path[-1] for key in asset.dependency_keys)
+        for asset in stages
     }
     names = list(TopologicalSorter(dict(sorted(upstream.items()))).static_order())
 

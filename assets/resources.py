@@ -1,12 +1,10 @@
 """What the assets are given: the folders of the run, and a way to hand on their results."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
-from pydantic import Field
 
 import schemas
 from herijk.stages.workspace import Workspace, open_workspace
@@ -17,23 +15,32 @@ CATALOG = Catalog(schemas.INPUTS, schemas.OUTPUTS, schemas.VIEWS)
 WorkspaceParam = dg.ResourceParam[Workspace]
 
 
-class WorkspaceResource(dg.ConfigurableResourceFactory[Workspace]):
-    """The archive and the output folder, which stays locked for the whole run."""
+def workspace_resource(
+    archive: Path, out: Path, *, force: bool, scheduler: str | None
+) -> dg.ResourceDefinition:
+    """The run's folders. The arguments are defaults, which the launchpad can change."""
 
-    archive: str = Field(description="The folder of input files.")
-    out: str = Field(description="The output folder.")
-    force: bool = Field(False, description="Publish even if files were lost since the last run.")
-    scheduler: str | None = Field(None, description="The address of a Dask scheduler, if any.")
-
-    @contextmanager
-    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workspace]:
+    @dg.resource(
+        description="The archive and the output folder, which stays locked for the whole run.",
+        config_schema={
+            "archive": dg.Field(str, str(archive), description="The folder of input files."),
+            "out": dg.Field(str, str(out), description="The output folder."),
+            "force": dg.Field(bool, force, description="Publish even if files have been lost."),
+            "scheduler": dg.Field(str, scheduler or "", description="A Dask scheduler, if any."),
+        },
+    )
+    def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
+        config = context.resource_config
         with open_workspace(
-            Path(self.archive), Path(self.out), CATALOG, force=self.force, scheduler=self.scheduler
-        ) as workspace:
-            yield workspace
+            Path(config["archive"]),
+            Path(config["out"]),
+            CATALOG,
+            force=config["force"],
+            scheduler=config["scheduler"],
+        ) as opened:
+            yield opened
 
-    def create_resource(self, context: dg.InitResourceContext) -> Workspace:
-        raise TypeError("A workspace holds a lock, so it exists only in yield_for_execution.")
+    return workspace
 
 
 class _WithinOneRun(dg.InMemoryIOManager):

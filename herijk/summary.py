@@ -1,2 +1,110 @@
-def summarise(out, unreadable, is_bundled):
-    return "\n".join(unreadable)
+"""The few lines that end a run."""
+
+import shlex
+import textwrap
+from pathlib import Path
+
+import duckdb
+
+from herijk.store.layout import DATABASE, PARQUET, REPORT
+from herijk.terminal import listing, plain
+
+_MOST = 8
+_QUERY = "SELECT instrument_id, calibrated_on, reason FROM verdicts WHERE should_have_been_rejected"
+
+
+def summarise(db: duckdb.DuckDBPyConnection, unreadable: list[str]) -> str:
+    """What the run that made `db` read and found. It stays short whatever the archive holds."""
+    parts = [_counts(db), _unreadable(unreadable), _quarantine(db), _rejected(db), _findings(db)]
+    return plain("\n\n".join(filter(None, parts)))
+
+
+def directions(out: Path, command: str) -> str:
+    """Where the output is, and what to try."""
+    option = "" if out == Path("output") else f" --out {shlex.quote(str(out))}"
+    return (
+        f"Open {out / REPORT}. The tables are in {out / DATABASE} and {out / PARQUET}. Try:\n"
+        f'  {command} sql{option} "{_QUERY}"'
+    )
+
+
+def _counts(db: duckdb.DuckDBPyConnection) -> str:
+    [(read, ignored, unreadable, rows, quarantined)] = db.sql("""
+        SELECT count(*) FILTER (status = 'read'), count(*) FILTER (status = 'ignored'),
+               count(*) FILTER (status = 'unreadable'),
+               coalesce(sum(rows_read), 0), coalesce(sum(rows_quarantined), 0)
+        FROM sources
+    """).fetchall()
+    [(readings, corrected, synthetic)] = db.sql("""
+        SELECT coalesce(sum(readings), 0), coalesce(sum(corrected), 0),
+               coalesce(sum(readings) FILTER (path ILIKE '%synthetic%'), 0)
+        FROM series_months JOIN sources USING (source_id)
+    """).fetchall()
+    [(number, run_id, parsed, recomputed, moved)] = db.sql("""
+        SELECT run_number, run_id, files_parsed, readings_recomputed, values_moved
+        FROM runs ORDER BY run_number DESC LIMIT 1
+    """).fetchall()
+    [(bottles,)] = db.sql("SELECT count(*) FROM bottles").fetchall()
+    lines = {
+        "Files": f"{read:,} read, {ignored:,} ignored, {unreadable:,} unreadable",
+        "Rows": f"{rows:,} read, {quarantined:,} quarantined",
+        "Readings": f"{corrected:,} corrected of {readings:,}"
+        + (f" ({synthetic:,} synthetic)" if synthetic else "")
+        + ("; the flags of the others say why not" if corrected < readings else ""),
+        "Bottles": f"{bottles:,}" if bottles else "",
+        "Run": f"{number}, id {run_id}"
+        + (
+            f"; {parsed:,} files parsed, {recomputed:,} readings redone, {moved:,} values moved"
+            if number > 1
+            else ""
+        ),
+    }
+    return "\n".join(f"{name:<10}{text}" for name, text in lines.items() if text)
+
+
+def _unreadable(messages: list[str]) -> str:
+    lines = [_wrapped(message) for message in messages[:_MOST]]
+    return f"Could not be used:\n{listing(lines, total=len(messages))}" if messages else ""
+
+
+def _quarantine(db: duckdb.DuckDBPyConnection) -> str:
+    rules = db.sql("""
+        SELECT rule, count(*) AS n, min({'path': path, 'line': line}) AS first FROM quarantine
+        GROUP BY rule ORDER BY n DESC, rule
+    """).fetchall()
+    lines = []
+    for rule, count, first in rules[:_MOST]:
+        [(message,)] = db.execute(
+            "SELECT min(message) FROM quarantine WHERE rule = ? AND path = ? AND line = ?",
+            [rule, first["path"], first["line"]],
+        ).fetchall()
+        place = f"{first['path']}, line {first['line']}"
+        lines.append(_wrapped(f"{count:,} × {rule}, first in {place}: {message}"))
+    return f"In quarantine:\n{listing(lines, total=len(rules))}" if rules else ""
+
+
+def _rejected(db: duckdb.DuckDBPyConnection) -> str:
+    rows = db.sql("""
+        SELECT instrument_id, first_on, reason FROM wrongly_accepted
+        ORDER BY max_abs_correction DESC, instrument_id
+    """).fetchall()
+    if not rows:
+        return "No instrument was accepted that should have been rejected."
+    lines = [_wrapped(f"{name} on {day}: {reason}") for name, day, reason in rows[:_MOST]]
+    return f"Should have been rejected ({len(rows):,}):\n{listing(lines, total=len(rows))}"
+
+
+def _findings(db: duckdb.DuckDBPyConnection) -> str:
+    kinds = db.sql("SELECT kind, count(*) AS n FROM findings GROUP BY 1 ORDER BY n DESC, 1")
+    counts = ", ".join(f"{count:,}\N{NO-BREAK SPACE}{kind}" for kind, count in kinds.fetchall())
+    return _wrapped(f"Findings: {counts}.").replace("\N{NO-BREAK SPACE}", " ") if counts else ""
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(
+        text if len(text) < 700 else f"{text[:400]} ... {text[-250:]}",
+        98,
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

@@ -6,7 +6,7 @@ import dagster as dg
 
 import assets
 from assets.publish import publishing
-from assets.resources import WorkspaceResource, within_one_run
+from assets.resources import within_one_run, workspace_resource
 
 JOB = "recalibrate"
 
@@ -20,9 +20,7 @@ def job_definitions(
         for asset in dg.load_assets_from_package_module(assets)
         if isinstance(asset, dg.AssetsDefinition)
     ]
-    workspace = WorkspaceResource(
-        archive=str(archive), out=str(out), force=force, scheduler=scheduler
-    )
+    workspace = workspace_resource(archive, out, force=force, scheduler=scheduler)
     return dg.Definitions(
         assets=[*stages, publishing(stages)],
         jobs=[dg.define_asset_job(JOB, description="From the archive to the published output.")],

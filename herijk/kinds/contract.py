@@ -83,3 +83,5 @@ class Kind:
     unit: Literal["degC", "hPa"]
     correct: Callable[[Readings, Setup], Corrected]
     constants: tuple[Constant, ...] = ()
+    own_unit: Callable[[Mapping[str, Any]], str | None] | None = None
+    """Given a row of `instruments` with no `unit`: the unit that the rest of it implies, if any."""

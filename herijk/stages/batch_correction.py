@@ -11,7 +11,7 @@ from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.kinds.contract import Corrected, Kind, Readings, Setup
 from herijk.kinds.registry import KINDS
 from herijk.physics import units
-from herijk.stages.attached import AttachedTemperatures
+from herijk.stages.attached import Temperatures
 from herijk.stages.months import TALLY, tally
 from herijk.stages.scene import Scene, half_period
 from herijk.stages.series import Rows, Series, split_series, within
@@ -36,7 +36,7 @@ def correct_batch(
     repeats: Mask,
     source_id: int,
     scene: Scene,
-    attached: AttachedTemperatures,
+    attached: Temperatures,
     types: pa.Schema,
 ) -> CorrectedBatch:
     """Correct the staged rows `table`, of which `repeats` are at a repeated time."""
@@ -51,11 +51,14 @@ def correct_batch(
             rows = within(outer, inner)
             setup = scene.setup(series)
             readings = _readings(
-                table if isinstance(rows, slice) else table.take(rows), moments[inner], series, setup
+                table if isinstance(rows, slice) else table.take(rows),
+                moments[inner],
+                series,
+                setup,
             )
             kind = _kind(setup, readings)
             if kind and kind.unit == "hPa":
-                readings = attached.fill(readings, series.station_id)
+                readings = attached.fill(readings, series)
             corrected = _correct(kind, readings, setup)
             unit = kind.unit if kind else _standard_unit(corrected.raw_unit)
             labels = series._asdict() | {"raw_unit": corrected.raw_unit, "unit": unit}
@@ -193,7 +196,9 @@ class _Assembly:
             self._numbers[name] = np.broadcast_to(values, self._size)
             return
         if name not in self._numbers:
-            self._numbers[name] = np.full(self._size, 0.0 if name.endswith("_correction") else np.nan)
+            self._numbers[name] = np.full(
+                self._size, 0.0 if name.endswith("_correction") else np.nan
+            )
         self._numbers[name][rows] = values
 
     def _label(self, field: pa.Field) -> pa.Array:

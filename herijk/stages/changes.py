@@ -17,7 +17,12 @@ from herijk.store.previous import Previous
 
 Change = dict[str, Any]
 
-_VERDICTS = ("passed_as_practised", "passed_strict", "passed_recommended", "should_have_been_rejected")
+_VERDICTS = (
+    "passed_as_practised",
+    "passed_strict",
+    "passed_recommended",
+    "should_have_been_rejected",
+)
 _SAME_READING = "time_utc, variable, statistic, period_hours, station_id"
 
 
@@ -118,7 +123,9 @@ def _values(
     for source in (s for s in new_parts if s in old_parts and s not in same):
         pairs = old_parts[source], new_parts[source]
         same_rows = [[part.rows for part in parts] for parts in pairs]
-        aligned = was[source]["sha256"] == sources[source]["sha256"] and same_rows[0] == same_rows[1]
+        aligned = (
+            was[source]["sha256"] == sources[source]["sha256"] and same_rows[0] == same_rows[1]
+        )
         if aligned:
             changed = [(a, b) for a, b in zip(*pairs, strict=True) if a.key != b.key]
             pairs = [a for a, _ in changed], [b for _, b in changed]

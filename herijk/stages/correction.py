@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from herijk.arrays import Tables
 from herijk.calibration.model import Models
-from herijk.stages.attached import ATTACHED, AttachedTemperatures
+from herijk.stages.attached import TemperatureIndex, Temperatures
 from herijk.stages.batch_correction import correct_batch
 from herijk.stages.months import TALLY, overlaps, series_months
 from herijk.stages.scene import Scene, World
@@ -66,7 +66,9 @@ class _Task:
     cache: Cache
 
 
-def correct_readings(workspace: Workspace, validated: Validated, models: Models) -> CorrectedReadings:
+def correct_readings(
+    workspace: Workspace, validated: Validated, models: Models
+) -> CorrectedReadings:
     """Correct every accepted reading, reusing the parts of the last run that still hold."""
     schema, cache = workspace.catalog.outputs["readings"], workspace.layout.corrected
     world = World(validated.tables, models, validated.settings)
@@ -75,24 +77,11 @@ def correct_readings(workspace: Workspace, validated: Validated, models: Models)
         for source, folder in validated.ingested.sources()
         for part in source.readings
     ]
-    attached_at: dict[str | None, list[tuple[Path, int, int]]] = {}
-    for _, folder, part in staged:
-        for series, first, last in part.spans:
-            if series.variable == ATTACHED and series.station_id:
-                attached_at.setdefault(series.station_id, []).append((folder / part.name, first, last))
+    temperatures = TemperatureIndex((folder, part) for _, folder, part in staged)
     tasks = []
     for source_id, folder, part in staged:
         scene = world.scene(part.spans)
-        attached = sorted(
-            {
-                file
-                for named, first, last in part.spans
-                for series in scene.timelines[named].series
-                if "temperature" not in (series.variable or "")
-                for file, start, end in attached_at.get(series.station_id, ())
-                if start <= last and first <= end
-            }
-        )
+        attached = temperatures.files_for(part, scene)
         key = digest(folder.name, part.name, scene.key, [file.parts[-2:] for file in attached])
         tasks.append(_Task(key, folder, part, source_id, scene, attached, schema, cache))
 
@@ -122,10 +111,12 @@ def correct_readings(workspace: Workspace, validated: Validated, models: Models)
 
 def _correct_part(task: _Task) -> dict[str, int]:
     types = arrow_schema(task.schema)
-    attached = AttachedTemperatures(task.attached)
+    attached = Temperatures(task.attached)
     repeats = np.zeros(task.part.rows, dtype=bool)
     if task.part.repeats:
-        listed = pq.read_table(task.folder / task.part.repeats, filters=[("part", "=", task.part.name)])
+        listed = pq.read_table(
+            task.folder / task.part.repeats, filters=[("part", "=", task.part.name)]
+        )
         repeats[listed["row"].to_numpy()] = True
     file = task.folder / task.part.name
     texts = [field.name for field in pq.read_schema(file) if field.type == pa.string()]

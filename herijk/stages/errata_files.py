@@ -34,7 +34,9 @@ def read_errata(
     """The errata in force, for a caller that has no cache. Other files are only recognised."""
     errata: list[Erratum] = []
     for found in files if settings.errata else ():
-        for source in () if found.status else read_file(found.file, found.path, settings, (), scratch):
+        for source in (
+            () if found.status else read_file(found.file, found.path, settings, (), scratch)
+        ):
             with suppress(InputError):
                 batches = source.batches if source.format == ERRATA else ()
                 accepted = [split_batch(batch, schemas)[0].get(ERRATA) for batch in batches]

@@ -14,6 +14,7 @@ from herijk.stages.parsing import ParsedFile, ParsedSource, ParseTask, Seen, par
 from herijk.stages.workspace import Workspace
 from herijk.store.parquet import read_table
 from herijk.store.previous import Previous
+from herijk.terminal import listing
 
 _HASHES = "hashes.json"
 
@@ -42,7 +43,9 @@ class Ingested:
         for source, _ in self.sources():
             if source.status == "unreadable":
                 named = source.message and source.path in source.message
-                messages.append(str(source.message) if named else f"{source.path}: {source.message}")
+                messages.append(
+                    str(source.message) if named else f"{source.path}: {source.message}"
+                )
             elif source.format == ERRATA and source.rows_quarantined and self.settings.errata:
                 messages.append(
                     f"{source.path}: {source.rows_quarantined} of its errata are in quarantine, "
@@ -126,12 +129,6 @@ def _refuse_losses(ingested: Ingested, previous: Previous, archive: Path) -> Non
             + "\nCheck the path, and that its disk is mounted. "
             "To publish empty tables instead, add --force."
         )
-
-
-def listing(lines: list[str], most: int = 10) -> str:
-    """Indented lines, cut short if there are many."""
-    more = [f"... and {len(lines) - most:,} more"] if len(lines) > most else []
-    return "\n".join(f"  {line}" for line in (*lines[:most], *more))
 
 
 def _load_hashes(workspace: Workspace) -> dict[str, Seen]:

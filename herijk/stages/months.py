@@ -22,7 +22,11 @@ TALLY = pa.schema(
 
 
 def tally(
-    series: Mapping[str, object], time: Times, correction: Floats, uncertainty: Floats, rejected: Mask
+    series: Mapping[str, object],
+    time: Times,
+    correction: Floats,
+    uncertainty: Floats,
+    rejected: Mask,
 ) -> pa.Table:
     """The sums per month of some readings of one series. `correction` is NaN where there is none."""
     if (time[1:] < time[:-1]).any():
@@ -37,7 +41,10 @@ def tally(
     if not corrected.all():
         correction, uncertainty = (np.where(corrected, x, 0) for x in (correction, uncertainty))
     columns = {
-        **{name: pa.repeat(pa.scalar(series[name], TALLY.field(name).type), len(starts)) for name in series},
+        **{
+            name: pa.repeat(pa.scalar(series[name], TALLY.field(name).type), len(starts))
+            for name in series
+        },
         "month": months[:-1][filled],
         "first_time": time[starts],
         "last_time": time[ends - 1],

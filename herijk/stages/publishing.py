@@ -27,6 +27,7 @@ from herijk.store.parquet import Part, write_table
 from herijk.store.previous import Previous, part_name, write_manifest
 from herijk.store.swap import swap_in
 from herijk.store.tables import arrow_schema, complete
+from herijk.summary import summarise
 
 _GATHERED = ("findings",)
 """Tables to which several stages add rows. Of any other, the last stage's version counts."""
@@ -39,11 +40,14 @@ class Published:
     run_id: str
     row_counts: dict[str, int]
     unreadable: list[str]
-    quarantined: int
+    summary: str
 
 
 def publish(
-    workspace: Workspace, validated: Validated, readings: CorrectedReadings, results: Iterable[Tables]
+    workspace: Workspace,
+    validated: Validated,
+    readings: CorrectedReadings,
+    results: Iterable[Tables],
 ) -> Published:
     """Publish the tables in `results`, which come in the order of the stages."""
     layout, outputs = workspace.layout, workspace.catalog.outputs
@@ -57,6 +61,7 @@ def publish(
     for name, table in tables.items():
         require_valid(table, outputs[name])
 
+    unreadable = validated.ingested.unreadable()
     on_disk = {"readings": readings.parts, "quarantine": validated.quarantined}
     with progress("Publishing", 3) as advance:
         parts = {
@@ -68,6 +73,7 @@ def publish(
             counts = _count_rows(db, parts)
             advance()
             _write_report(db, layout.next / REPORT)
+            summary = summarise(db, unreadable)
         write_manifest(layout.next, parts)
         _keep_foreign_files(layout, previous, tables)
         _set_wal_aside(layout)
@@ -76,7 +82,7 @@ def publish(
     layout.parsed.keep_only(validated.ingested.keys)
     layout.corrected.keep_only({part.key for part in readings.parts})
     counts = {"readings": counts["readings"]} | counts
-    return Published(run_id, counts, validated.ingested.unreadable(), counts["quarantine"])
+    return Published(run_id, counts, unreadable, summary)
 
 
 def _write_report(db: duckdb.DuckDBPyConnection, file: Path) -> None:
@@ -127,7 +133,9 @@ def _record_run(
         "values_moved": sum(change.get("values_moved", 0) for change in changes),
     }
     for name, rows in (("runs", [run]), ("changes", changes)):
-        new = pa.Table.from_pylist([row | {"run_number": number} for row in rows], tables[name].schema)
+        new = pa.Table.from_pylist(
+            [row | {"run_number": number} for row in rows], tables[name].schema
+        )
         old = previous.table(name)
         earlier = [complete(old, workspace.catalog.outputs[name])] if old else []
         tables[name] = pa.concat_tables([*earlier, new])

@@ -73,6 +73,17 @@ def add_calibrated(tables: Tables) -> pd.DataFrame:
     return instruments.assign(kind=instruments["kind"].mask(is_one, "thermometer"))
 
 
+def with_own_units(instruments: pd.DataFrame) -> pd.DataFrame:
+    """`instruments`, with the unit that a kind can tell from the rest of a row."""
+    unit = instruments["unit"].copy()
+    for name, kind in KINDS.items():
+        rows = instruments[unit.isna() & (instruments["kind"] == name)]
+        if kind.own_unit and len(rows):
+            known = ({str(k): v for k, v in row.dropna().items()} for _, row in rows.iterrows())
+            unit[rows.index] = [kind.own_unit(row) for row in known]
+    return instruments.assign(unit=unit)
+
+
 def in_standard_units(
     points: pd.DataFrame, instruments: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:

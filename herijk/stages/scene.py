@@ -137,7 +137,9 @@ class World:
             and series.station_id in (None, deployment.station_id)
             and series.variable in (None, deployment.variable)
         ]
-        edges = sorted({edge for *_, start, end in own for edge in (start, end) if first < edge <= last})
+        edges = sorted(
+            {edge for *_, start, end in own for edge in (start, end) if first < edge <= last}
+        )
         return Timeline(
             edges,
             [

@@ -14,7 +14,9 @@ _LEFT_OUT = {"flags": "", "part": "main"}
 _FILLED_IN_LATER = ("source_id", "flags", "statistic", "period_hours")
 
 
-def split_batch(batch: Batch, schemas: Mapping[str, Schema]) -> tuple[dict[str, pa.Table], pa.Table]:
+def split_batch(
+    batch: Batch, schemas: Mapping[str, Schema]
+) -> tuple[dict[str, pa.Table], pa.Table]:
     """The accepted rows by table, and all the batch's rejects, the reader's own included."""
     accepted, rejects = {}, [batch.rejects.select(REJECTS.names).cast(REJECTS)]
     for name, records in batch.records.items():
@@ -48,7 +50,9 @@ def _with_required(table: pa.Table, schema: Schema, size: int) -> pa.Table:
 
 def _infinite(table: pa.Table) -> list[Failure]:
     return [
-        Failure(np.flatnonzero(found.fill_null(False)), field.name, "not_a_number", "must be finite")
+        Failure(
+            np.flatnonzero(found.fill_null(False)), field.name, "not_a_number", "must be finite"
+        )
         for field in table.schema
         if field.type == pa.float64() and pc.any(found := pc.is_inf(table[field.name])).as_py()
     ]

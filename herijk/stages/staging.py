@@ -94,7 +94,9 @@ class Stager:
             present = db.sql(f"FROM {scan}").columns
             key = ["time_utc", *(name for name in Series._fields[:-1] if name in present)]
             timed = f"NOT contains(coalesce(flags, ''), '{UNKNOWN_HOUR.name}')"
-            db.execute(f"CREATE VIEW timed AS FROM {scan} WHERE {timed if 'flags' in present else 1}")
+            db.execute(
+                f"CREATE VIEW timed AS FROM {scan} WHERE {timed if 'flags' in present else 1}"
+            )
             columns = ", ".join(key)
             same = " AND ".join(f"timed.{c} IS NOT DISTINCT FROM twice.{c}" for c in key)
             [(found,)] = db.execute(f"""

@@ -84,7 +84,7 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
     is_new = ~events.duplicated(["instrument_id", "date", "event"])
     tables["events"] = events[is_new | (events.index < len(tables["events"]))]
     tables["deployments"], overlapping = register.without_overlaps(tables["deployments"], paths)
-    tables["instruments"] = register.add_calibrated(tables)
+    tables["instruments"] = register.with_own_units(register.add_calibrated(tables))
     tables["calibration_points"], wrong_unit = register.in_standard_units(
         tables["calibration_points"], tables["instruments"]
     )

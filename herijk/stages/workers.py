@@ -24,7 +24,9 @@ class Workers:
     client: Any = None
     """A Dask client, or None for threads."""
 
-    def map(self, work: Callable[[Task], Result], tasks: Sequence[Task], label: str) -> list[Result]:
+    def map(
+        self, work: Callable[[Task], Result], tasks: Sequence[Task], label: str
+    ) -> list[Result]:
         """The results in the order of the tasks. A task may be done twice if a worker dies."""
         results: dict[int, Result] = {}
         if tasks:

@@ -59,7 +59,9 @@ def failures(table: pa.Table, schema: Schema) -> list[Failure]:
                 rule = {"isin": "not_allowed", "in_range": "out_of_bounds"}.get(
                     error.check.name, error.check.name
                 )
-                found.append(Failure(passed.index[~passed].to_numpy(), name, rule, error.check.error))
+                found.append(
+                    Failure(passed.index[~passed].to_numpy(), name, rule, error.check.error)
+                )
         return found
     return []
 

@@ -11,6 +11,7 @@ import typer
 
 import herijk
 from herijk.errors import HerijkError
+from herijk.terminal import plain
 
 COMMANDS = ("run", "sql", "check", "init", "explain", "export", "certificate", "simulate", "ui")
 FAILED = 2
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 app.command(name)(getattr(import_module(f"pipelines.cli.{name}"), name))
         typer.main.get_command(app)(arguments, prog_name="herijk")
     except HerijkError as error:
-        print(f"herijk: {error}", file=sys.stderr)
+        print(plain(f"herijk: {error}"), file=sys.stderr)
         sys.exit(FAILED)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

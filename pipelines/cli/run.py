@@ -1,6 +1,8 @@
 """`herijk run`."""
 
 import logging
+import shlex
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,12 +37,13 @@ def run(
 
     Exit status: 0 published; 1 published, but a data file could not be read; 2 nothing published.
     """
-    from herijk.summary import summarise
+    from herijk.summary import directions
 
     with _logging():
         published = _materialise(archive or bundled("data"), out, force, scheduler)
-    print(summarise(out, published.unreadable, is_bundled=archive is None))
-    if published.unreadable or (strict and published.quarantined):
+    command = "herijk" if shutil.which("herijk") else shlex.quote(sys.argv[0])
+    print(published.summary, directions(out, command), sep="\n\n")
+    if published.unreadable or (strict and published.row_counts["quarantine"]):
         raise typer.Exit(1)
 
 

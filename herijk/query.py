@@ -1,0 +1,49 @@
+"""Answer a user's SQL query over a published output."""
+
+from pathlib import Path
+from typing import TextIO
+
+import duckdb
+from tabulate import tabulate
+
+from herijk.errors import HerijkError
+from herijk.store.output import open_output
+from herijk.terminal import plain
+
+_MOST_ROWS = 1000
+_WRITES_ELSEWHERE = ("COPY", "COPY_DATABASE", "EXPORT", "ATTACH", "LOAD")
+"""A read-only connection would allow these."""
+
+
+def print_query(out: Path, query: str, stream: TextIO, *, as_csv: bool) -> None:
+    """Print the result as an aligned table of its first rows, or whole as CSV."""
+    with open_output(out) as db:
+        try:
+            if any(s.type.name in _WRITES_ELSEWHERE for s in db.extract_statements(query)):
+                raise HerijkError("`herijk sql` only reads. To save a result, add --csv > FILE.")
+            db.execute("SET enable_progress_bar = false; SET TimeZone = 'UTC'")
+            result = db.sql(query)
+            if result is None:
+                raise HerijkError('The query gives no rows. Try "SHOW TABLES".')
+            if as_csv:
+                from herijk.exports.spreadsheet import write_csv
+
+                write_csv(result.to_arrow_reader(100_000), stream)
+            else:
+                _print_table(result, stream)
+        except duckdb.Error as error:
+            raise HerijkError(str(error)) from None
+
+
+def _print_table(result: duckdb.DuckDBPyRelation, stream: TextIO) -> None:
+    numeric = ("INT", "DOUBLE", "FLOAT", "DECIMAL")
+    sides = ["right" if any(n in str(kind) for n in numeric) else "left" for kind in result.types]
+    texts = ", ".join(f"#{number}::VARCHAR" for number in range(1, len(sides) + 1))
+    rows = result.select(texts).fetchmany(_MOST_ROWS + 1)
+    cells = [["NULL" if cell is None else plain(cell) for cell in row] for row in rows[:_MOST_ROWS]]
+    names = [plain(name) for name in result.columns]
+    print(
+        tabulate(cells, names, colalign=sides if rows else None, disable_numparse=True), file=stream
+    )
+    if len(rows) > _MOST_ROWS:
+        print(f"These are the first {_MOST_ROWS:,} rows. Add --csv for all.", file=stream)
