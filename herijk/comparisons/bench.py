@@ -98,7 +98,7 @@ def _slope(function: Callable[[Floats], Floats], at: Floats) -> Floats:
 
 
 def _solve(function: Callable[[Floats], Floats], target: Floats, start: Floats) -> Floats:
-    """Newton's method with one slope: every reduction is a straight line to about 1 part in 1000."""
+    """Newton's method with one slope, since every reduction is all but a straight line."""
     slope, found = _slope(function, start), start
     for _ in range(4):
         found = found + (target - function(found)) / slope

@@ -13,6 +13,7 @@ from herijk.physics.student import student_interval
 _SAME_POINT = 0.02
 """Settings of the standard within this share of the tested range are one test point."""
 _WEATHER_HPA = 150.0
+_DECIMALS = 9  # so that a correction that is exactly at the tolerance stays there
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def _test_points(standard: Floats, point: Floats) -> list[Integers]:
         step[start:end], start, count = count, end, count + 1
     # A curve has one correction at a reading, even if a sticking instrument showed it twice.
     means = np.bincount(step, point) / np.bincount(step)
-    step = np.unique(means.round(9), return_inverse=True)[1][step]
+    step = np.unique(means.round(_DECIMALS), return_inverse=True)[1][step]
     return [np.flatnonzero(step == each) for each in range(step.max() + 1)]
 
 
@@ -118,8 +119,8 @@ def _point(rows: pd.DataFrame, scatter: float) -> Point:
     standard = rows["standard_uncertainty"].mean(skipna=False) / gain
     first = rows.sort_values(["source_id", "line"]).iloc[0]
     return Point(
-        rows["point"].mean(),
-        rows["correction"].mean(),
+        round(rows["point"].mean(), _DECIMALS),
+        round(rows["correction"].mean(), _DECIMALS),
         float(np.hypot(standard, max(own, scatter))),
         first["source_id"],
         first["line"],
@@ -132,7 +133,7 @@ def _index_correction(rows: pd.DataFrame) -> list[Point]:
     mean = _point(rows, scatter)
     ends = rows.loc[[rows["point"].idxmin(), rows["point"].idxmax()]].drop_duplicates("point")
     return [
-        Point(point, mean.correction, mean.uncertainty, source_id, line)
+        Point(round(point, _DECIMALS), mean.correction, mean.uncertainty, source_id, line)
         for point, source_id, line in zip(
             ends["point"], ends["source_id"], ends["line"], strict=True
         )

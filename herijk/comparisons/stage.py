@@ -87,7 +87,7 @@ def _by_id(table: pd.DataFrame, key: str) -> Register:
 
 
 def _standards_first(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each instrument's rows, after those of its standards. A circle is cut at its earliest date."""
+    """Each instrument's rows, after those of its standards. A circle starts at its earliest."""
     by_date = rows.sort_values(["date", "instrument_id"])
     waiting = {
         str(name): (own.sort_index(), set(own["standard_id"].dropna()))
