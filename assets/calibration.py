@@ -1,7 +1,5 @@
 """Calibration histories, the verdicts on them, and the corrections that follow."""
 
-from herijk.stages.validation import Validated
-
 from assets.stage import stage
 from herijk.arrays import Tables
 from herijk.calibration.build import build_models
@@ -9,6 +7,7 @@ from herijk.calibration.history import History
 from herijk.calibration.model import Models
 from herijk.calibration.stage import history_of
 from herijk.calibration.verdicts import judge
+from herijk.stages.validation import Validated
 
 
 @stage("calibration", "Each instrument's calibrations side by side: jumps, batch offsets, drift.")

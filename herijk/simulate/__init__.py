@@ -1,0 +1,1 @@
+"""Synthetic fleets whose truth is known, to try the methods on."""
