@@ -1,0 +1,20 @@
+"""The asset that lists the breaks in station series."""
+
+from assets.stage import stage
+from herijk.arrays import Tables
+from herijk.breaks import find_breaks
+from herijk.calibration.history import History
+from herijk.calibration.model import Models
+from herijk.stages.correction import CorrectedReadings
+from herijk.stages.validation import Validated
+
+
+@stage("correct", "Each swap, repair and jump at a station, with the size that was corrected.")
+def breaks(
+    validated_records: Validated,
+    calibration_history: History,
+    correction_models: Models,
+    readings: CorrectedReadings,
+) -> Tables:
+    tables = validated_records.tables | calibration_history.tables | readings.tables
+    return {"breaks": find_breaks(tables, calibration_history.fleet.repairs, correction_models)}
