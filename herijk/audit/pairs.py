@@ -21,7 +21,7 @@ _FEWEST_SHARED_TIMES = 10
 def observers_reductions(
     rows: pd.DataFrame, station: Mapping[str, Any]
 ) -> Iterator[tuple[Series, list[Explanation]]]:
-    """Of one station's files, each whose originals are mostly another's, reduced for temperature."""
+    """Each of a station's files that mostly holds another's readings, reduced for temperature."""
     timed = rows[~carries(rows, UNKNOWN_HOUR)]
     files = [
         part.drop_duplicates("time_utc", keep=False).set_index("time_utc", drop=False).sort_index()

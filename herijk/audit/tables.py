@@ -15,6 +15,8 @@ from herijk.audit.search import Explanation, explain
 from herijk.audit.series import Series, carries, numbers, series_of
 from herijk.flags import barometers as flag
 
+_MISMATCHES = ("mistake", "unexplained")
+
 
 @dataclass(frozen=True)
 class _Finding:
@@ -136,10 +138,12 @@ def _audit_file(audit: _Audit, rows: pd.DataFrame, station: Mapping[str, Any]) -
     for series in series_of(rows, station):
         for found in explain(series.originals, series.tolerance):
             message = _in_words(series, found, len(rows))
+            size = _median(np.abs(series.originals.published[found.rows] - found.sound))
+            if _unit_misstated(series):
+                message = f"{wording.MISSTATED_UNIT} So read, {message}"
+                size = size if found.outcome in _MISMATCHES else None
             audit.record(series, found, message)
-            if found.outcome in ("mistake", "unexplained"):
-                errors = series.originals.published[found.rows] - found.sound
-                size = _median(np.abs(errors))
+            if found.outcome in _MISMATCHES or _unit_misstated(series):
                 audit.note("reduction_mismatch", series.rows.iloc[found.rows], message, size)
 
     impossible = carries(rows, flag.IMPOSSIBLE_PRESSURE)
@@ -174,8 +178,7 @@ def _in_words(series: Series, found: Explanation, total: int) -> str:
             f" typically {off}: {wording.lines(series.rows.iloc[found.rows])}."
         )
     if not recipe.mistakes:
-        unit = ", once their unit is put right" if _unit_misstated(series) else ""
-        return f"{these} are reproduced by {wording.method(recipe)}, {within}{unit}."
+        return f"{these} are reproduced by {wording.method(recipe)}, {within}."
     return (
         f"{these} are typically {off}. They are reproduced by {wording.method(recipe)}, {within},"
         f" with {wording.mistakes(recipe, series.originals.unit)}.{wording.remedies(recipe)}"
@@ -189,7 +192,8 @@ def _report_pair(audit: _Audit, series: Series, found: list[Explanation]) -> Non
     other = audit.paths[series.original_source_id]
     message = (
         f"its readings are those of {other}, reduced by {wording.method(main.recipe)}:"
-        f" {len(main.rows):,} of {len(series.rows):,} agree within {series.tolerance.total:.2f} hPa."
+        f" {len(main.rows):,} of {len(series.rows):,} agree within"
+        f" {series.tolerance.total:.2f} hPa."
     )
     audit.record(series, main, message[0].upper() + message[1:])
     for slips in found[1:]:

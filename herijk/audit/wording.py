@@ -7,6 +7,10 @@ from herijk.arrays import Floats
 from herijk.audit.recipes import OWN, Recipe
 
 WRONG_PRESSURE_UNIT = "wrong_pressure_unit"
+MISSTATED_UNIT = (
+    "The values cannot be in the unit that the file states, and are read in the one that their"
+    " originals bear out."
+)
 
 _LINES_SHOWN = 8
 _MISTAKES = {

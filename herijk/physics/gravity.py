@@ -35,7 +35,7 @@ class GravitySystem:
 
 GRAVITY_SYSTEMS: Mapping[str, GravitySystem] = MappingProxyType(
     {
-        "international_1890": GravitySystem(9.806650, 0.00259),
+        "international_1890": GravitySystem(9.806650, 0.00259, 0.0),
         "potsdam_1930": GravitySystem(9.806294, 0.0026373),
         "wmo_1950": GravitySystem(9.806160, 0.0026373),
         "grs_1967": GravitySystem(9.806191, 0.0026442),
