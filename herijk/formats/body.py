@@ -1,0 +1,198 @@
+"""The rows of a table that hold its data: not titles, units, repeated headers or footers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from herijk.arrays import Mask
+from herijk.errors import InputError
+from herijk.files.headers import header_key, name_and_unit
+from herijk.files.parsed import as_text, mask, matches, text_bytes
+from herijk.files.sheet import Block, Row, Sheet, field_count
+from herijk.files.spelling import read_zone
+from herijk.files.splitting import ALIGNED, SPACES
+from herijk.files.words import unit_named
+from herijk.formats.columns import Layout
+from herijk.formats.heading import Heading
+
+_RULE = r"[-=_+|:*\s]*[-=_*]{3}[-=_+|:*\s]*"
+_FOOTER = re.compile(r"[^\w]*(?:[^\W\d]{2,}[.,:;]?(?:\s.*)?|\d+ [^\W\d]{3,}.*)", re.DOTALL)
+_FOOTER_ROWS = 20
+
+
+class Body:
+    """The data below a header."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, heading: Heading) -> None:
+        self._sheet, self._layout = sheet, layout
+        self._header = heading.row
+        below = [row for row in sheet.head if row.line > heading.row.line]
+        self._units = below[0] if below and _holds_units(below[0], heading) else None
+        self.heading = _with_units(heading, self._units) if self._units else heading
+        self.first_rows = below[1:] if self._units else below
+        self._titles = [row for row in sheet.head if row.line < heading.row.line]
+        self.width, self.fewest = self._widths()
+        self.skipped = 0
+        if not sheet.hints.header_line:
+            self._refuse_data_above()
+
+    def blocks(self) -> Iterator[Block]:
+        """The rows of data. One that is commented out is among them."""
+        self.skipped = 0
+        blocks = self._sheet.blocks(self._header.line, self.width, comments=True)
+        # Whether a block is the last is known only once the next has been read.
+        block = next(blocks, None)
+        while block is not None:
+            following = next(blocks, None)
+            skip = self._furniture(block)
+            if following is None:
+                skip |= self._footer(block, skip)
+            self.skipped += int(np.count_nonzero(skip))
+            if not skip.all():
+                yield block.without(skip)
+            block = following
+
+    def refuse_other_header(self, block: Block, rejected: Mask) -> None:
+        """Rows below a header that is unlike the first would be read under the wrong headings."""
+        rows = np.flatnonzero(rejected)
+        columns = [as_text(column.take(rows)) for column in block.columns]
+        words = sum(matches(column, r"[^\d]*\pL.*").astype(int) for column in columns)
+        digits = sum(matches(column, r"[-+]?\d.*").astype(int) for column in columns)
+        own = {header_key(title) for title in self._header.cells if title} | {*self._layout.by_key}
+        for at in np.flatnonzero((words >= 2) & (digits == 0))[:1000]:
+            cells = [column[at].as_py() for column in columns]
+            if sum(name_and_unit(cell)[0] in own for cell in cells) >= 2:
+                raise InputError(
+                    self._sheet.path,
+                    f"here is a second header, unlike the one on line {self._header.line}. Put "
+                    "each table in a file or sheet of its own.",
+                    int(block.lines[rows[at]]),
+                )
+
+    def _widths(self) -> tuple[int, int]:
+        """The most and the fewest fields that a row may have."""
+        sheet, used = self._sheet, self.heading.used
+        width = len(self._header.cells)
+        if sheet.delimiter == ",":
+            # Unnamed columns at the end would hide the second half of 12,5.
+            width = field_count(self._header.cells)
+        if width <= max(used):
+            usual = Counter(len(row.cells) for row in self.first_rows).most_common(1)
+            width = usual[0][0] if usual else max(used) + 1
+        if width <= max(used):
+            message = f"has {width} columns, but herijk.toml names column {max(used) + 1}."
+            raise InputError(sheet.path, message)
+        if sheet.delimiter in (SPACES, ALIGNED) or not self._header.line:
+            return width, width
+        # People leave out the delimiters before optional cells at the end of a line.
+        optional = {each.name for each in self._layout.columns if not each.required}
+        needed = [
+            at
+            for plan in self.heading.plans
+            for name, place in plan.places.items()
+            for at in place.indexes
+            if name not in optional
+        ]
+        return width, max(needed, default=0) + 1
+
+    def _furniture(self, block: Block) -> Mask:
+        """Comments, rules, and repeats of the header and of the lines about it."""
+        skip = block.comments()
+        if skip.any():
+            second = as_text(block.columns[min(1, self.width - 1)])
+            skip &= (block.counts != self.width) | mask(pc.equal(second, ""))
+        key = min(self.heading.used)
+        if block.columns[key].type != pa.string():
+            return skip
+        candidates = [
+            row for row in (self._header, self._units, *self._titles) if row and row.cells
+        ]
+        starts = {row.cells[key] if key < len(row.cells) else "" for row in candidates}
+        likely = _starts_like(block.columns[key], {*starts, "-", "=", "_", "*", "+"})
+        if (rows := np.flatnonzero(likely)).size:
+            cells = [as_text(column.take(rows)) for column in block.columns]
+            joined = pc.utf8_lower(pc.binary_join_element_wise(*cells, "\t"))
+            texts = ["\t".join(row.cells[: self.width]).lower().rstrip("\t") for row in candidates]
+            repeats = mask(pc.is_in(pc.utf8_rtrim(joined, "\t"), pa.array(texts, pa.string())))
+            written = pa.array([row.text for row in candidates], pa.string())
+            if self._sheet.delimiter in (SPACES, ALIGNED):
+                repeats |= mask(pc.is_in(block.written(block.lines[rows]), written))
+            skip[rows] |= repeats | matches(joined, _RULE)
+        return skip
+
+    def _footer(self, block: Block, skip: Mask) -> Mask:
+        """Remarks below the last row of data: a word or a sentence, in one cell."""
+        footer = np.zeros(len(block), dtype=bool)
+        names = {column[0].as_py() for column in block.columns if len(block) > 1}
+        for at in reversed(np.flatnonzero(~skip)[-_FOOTER_ROWS:].tolist()):
+            cells = [as_text(column[at : at + 1])[0].as_py() for column in block.columns]
+            filled = [cell for cell in cells if cell]
+            if self._sheet.delimiter in (SPACES, ALIGNED) and block.counts[at] != self.width:
+                filled = filled[:1]
+            if len(filled) != 1 or filled[0] in names or not _FOOTER.fullmatch(filled[0]):
+                break
+            footer[at] = True
+        return footer
+
+    def _refuse_data_above(self) -> None:
+        def shape(row: Row) -> list[str]:
+            return [re.sub(r"[^\W\d]+", "a", re.sub(r"-?\d+", "0", cell)) for cell in row.cells]
+
+        shapes = [shape(row) for row in self.first_rows if len(set(shape(row)) - {"", "a"}) > 1]
+        for row in self._titles:
+            if shape(row) in shapes and not row.text.startswith("#"):
+                raise InputError(
+                    self._sheet.path,
+                    f"this looks like data, but the header is on line {self._header.line}. Move "
+                    f"the header up, or set header_line = {self._header.line} for this file in "
+                    "herijk.toml to skip all above it.",
+                    row.line,
+                )
+
+
+def _starts_like(cells: pa.StringArray, texts: set[str]) -> Mask:
+    """The cells whose first byte is that of one of `texts`, in either case: a quick sieve."""
+    wanted = np.zeros(256, dtype=bool)
+    wanted[[each.encode()[0] for text in texts if text for each in (text, text.swapcase())]] = True
+    bounds, data = text_bytes(cells)
+    return wanted.take(data.take(bounds[:-1], mode="clip")) | (bounds[1:] == bounds[:-1])
+
+
+def _bare(cell: str) -> str:
+    return cell.strip("()[]{} ")
+
+
+def _holds_units(row: Row, heading: Heading) -> bool:
+    """Whether the row below the header gives the units, and no data."""
+    cells = [_bare(cell) for cell in row.cells]
+    if not heading.row.line or any(re.fullmatch(r"[-+]?\d[\d\s.,:/T-]*", cell) for cell in cells):
+        return False
+    places = [place for plan in heading.plans for place in plan.places.items()]
+    return any(
+        unit_named(re.sub(r"^0[.,]\d+\s*", "", cell))
+        or cell in ("m", "ft", "mK")
+        or read_zone(cell) is not None
+        for name, place in places
+        if name not in ("unit", "instrument_id", "station_id", "name", "model", "maker", "note")
+        for cell in cells[place.indexes[0] : place.indexes[0] + 1]
+    )
+
+
+def _with_units(heading: Heading, row: Row) -> Heading:
+    units = {at: _bare(cell) for at, cell in enumerate(row.cells) if _bare(cell).strip("-")}
+    plans = [
+        replace(
+            plan,
+            places={
+                name: replace(place, unit=place.unit or units.get(place.indexes[0]))
+                for name, place in plan.places.items()
+            },
+        )
+        for plan in heading.plans
+    ]
+    return replace(heading, plans=plans)

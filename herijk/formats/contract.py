@@ -1,0 +1,22 @@
+"""What a file format consists of."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from herijk.files.sheet import Sheet
+from herijk.formats.columns import Layout
+from herijk.formats.source import Batch
+
+__all__ = ["Format"]
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format. For an ordinary table with headings, `table_format` makes one."""
+
+    name: str
+    recognise: Callable[[Sheet], bool]
+    """Decides from `sheet.head`, and does not raise."""
+    read: Callable[[Sheet], Iterator[Batch]]
+    layout: Layout | None = None
+    """An ordinary table's columns. Such formats compete: the best fit to the header wins."""

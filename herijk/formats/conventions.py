@@ -1,0 +1,79 @@
+"""What holds for a whole file: its decimal mark, and the order of day and month.
+
+Each is looked for only once a cell needs it, and then in all the rows. A file with ISO dates and
+plain numbers is therefore read just once.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+
+import pyarrow as pa
+
+from herijk.files.dates import date_orders
+from herijk.files.headers import name_and_unit
+from herijk.files.numbers import decimal_marks
+from herijk.files.sheet import Sheet
+from herijk.formats.body import Body
+from herijk.formats.columns import Layout
+
+_NUMERIC = ("number", "temperature", "latitude", "longitude")
+_DUTCH = ("datum", "begin", "eind", "van", "tot", "tijd", "ijkdatum", "kalibratiedatum")
+_DUTCH += ("startdatum", "enddatum", "kalibrierdatum")
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+class Conventions:
+    """The conventions of one table."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, body: Body) -> None:
+        self._sheet, self._body = sheet, body
+        types = {column.name: column.type for column in layout.columns}
+        if "date" in layout.moment_parts:
+            types["date"] = "date"
+        places = [place for plan in body.heading.plans for place in plan.places.items()]
+        self._numbers = {
+            at for name, p in places if types.get(name) in _NUMERIC for at in p.indexes
+        }
+        dated = [place for name, place in places if types.get(name) in ("date", "time")]
+        self._dates = {place.indexes[0] for place in dated}
+        self._marks: dict[int, set[str]] = {}
+        self._orders: set[str] | None = None
+        self.dutch = any(name_and_unit(place.title)[0].startswith(_DUTCH) for place in dated)
+
+    def decimal(self, column: int) -> str | None:
+        """The mark that the column's own numbers prove, or failing that the other columns'."""
+        if column not in self._marks:
+            self._marks[column] = self._find_marks([column])
+        marks = self._marks[column]
+        if not marks:
+            self._marks[column] = marks = self._find_marks(sorted(self._numbers - {column}))
+        if len(marks) != 1:
+            return None
+        self._sheet.dialect["decimal mark"] = "comma" if "," in marks else "point"
+        return next(iter(marks))
+
+    def order(self) -> str | None:
+        """The order that the dates prove, or failing that the one that the header implies."""
+        if self._orders is None:
+            self._orders = set()
+            for cells in self._cells(sorted(self._dates)):
+                self._orders |= date_orders(cells)
+        proven = next(iter(self._orders)) if len(self._orders) == 1 else None
+        order = proven or ("dmy" if self.dutch else None)
+        if order is not None:
+            reason = "the dates show" if proven else "the header is Dutch or German"
+            self._sheet.dialect["dates"] = f"{_ORDERS[order]}, as {reason}"
+        return order
+
+    def _find_marks(self, columns: Sequence[int]) -> set[str]:
+        marks: set[str] = set()
+        for cells in self._cells(columns):
+            marks |= decimal_marks(cells)
+            if len(marks) == 2 or (marks == {"."} and not self._sheet.commas_in_cells):
+                break
+        return marks
+
+    def _cells(self, columns: Sequence[int]) -> Iterator[pa.Array]:
+        if columns:
+            for block in copy(self._body).blocks():
+                yield from (block.columns[at] for at in columns)

@@ -1,0 +1,155 @@
+"""Decide which format a source has, or say why it has none."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from herijk.errors import InputError
+from herijk.files.content import named_as_table
+from herijk.files.sheet import Sheet, field_count
+from herijk.formats.contract import Format
+from herijk.formats.heading import Heading, find_heading, header_rows, near_misses
+
+_IGNORE = "If it is not data, set ignore = true for it."
+_NUMBER = re.compile(r"[-+−(]?\d[\d\s.,:/T*)+Z-]*")
+
+
+@dataclass(frozen=True)
+class _Fit:
+    format: Format
+    sheet: Sheet
+    heading: Heading
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        # A hint that numbers the columns finds a header in any row that has one known word.
+        return self.heading.score, not self.heading.lacking
+
+
+def recognise(sheets: Iterable[Sheet], formats: Sequence[Format]) -> tuple[Format, Sheet] | None:
+    """The format, and the sheet under the right delimiter; None if it is plainly not data."""
+    fits: list[_Fit] = []
+    tried: list[Sheet] = []
+    errors: list[InputError] = []
+    for sheet in sheets:
+        allowed = _allowed(sheet, formats)
+        try:
+            if not sheet.head:
+                continue
+            # With its columns mapped by hand, a file is a table whatever else it resembles.
+            if sheet.hints.format or not (sheet.hints.columns or sheet.hints.observations):
+                for format in allowed:
+                    if format.layout is None and format.recognise(sheet):
+                        return format, sheet
+            found = _fits(sheet, allowed)
+        except InputError as error:  # An erratum matches under the right delimiter only.
+            errors.append(error)
+            continue
+        if found and not found[0].heading.lacking:
+            return _only(found), sheet
+        tried.append(sheet)
+        fits += found
+    if errors:
+        raise errors[0]
+    best = max(fits, key=lambda fit: fit.rank, default=None)
+    if best is not None and (best.heading.score >= 2 or _has_mapping(best.sheet)):
+        if _has_mapping(best.sheet) or any(map(_is_data, tried)):
+            raise _nearly(best, [fit for fit in fits if fit.sheet is best.sheet])
+    if (sheet := next(filter(_is_data, tried), None)) is not None:  # type: ignore[arg-type]
+        raise _unknown(sheet, best)
+    return None
+
+
+def _allowed(sheet: Sheet, formats: Sequence[Format]) -> Sequence[Format]:
+    if (name := sheet.hints.format) is None:
+        return formats
+    names = [format.name for format in formats]
+    if name not in names:
+        close = get_close_matches(name, names, 1)
+        remedy = f'Did you mean "{close[0]}"?' if close else f"Write one of {', '.join(names)}."
+        raise InputError(sheet.path, f'herijk.toml gives it the unknown format "{name}". {remedy}')
+    return [formats[names.index(name)]]
+
+
+def _fits(sheet: Sheet, formats: Sequence[Format]) -> list[_Fit]:
+    """How well each table format fits, the best first."""
+    rows = header_rows(sheet)
+    fits = [
+        _Fit(format, sheet, heading)
+        for format in formats
+        if format.layout and (heading := find_heading(rows, format.layout, sheet.hints))
+    ]
+    if _has_mapping(sheet):
+        mapped = {*sheet.hints.columns}.union(*(each.columns for each in sheet.hints.observations))
+        known = [len(mapped & {*fit.format.layout.names}) for fit in fits if fit.format.layout]
+        fits = [fit for fit, count in zip(fits, known, strict=True) if count == max(known)]
+        return sorted(fits, key=lambda fit: (len(fit.heading.lacking), -fit.heading.score))
+    return sorted(fits, key=lambda fit: fit.rank, reverse=True)
+
+
+def _only(fits: Sequence[_Fit]) -> Format:
+    best, *others = fits
+    if others and others[0].rank == best.rank:
+        raise InputError(
+            best.sheet.path,
+            f"the header fits both {best.format.name} and {others[0].format.name}. Say which, as "
+            f'in format = "{best.format.name}", for this file in herijk.toml.',
+            best.heading.row.line or None,
+        )
+    return best.format
+
+
+def _has_mapping(sheet: Sheet) -> bool:
+    return bool(sheet.hints.columns or sheet.hints.observations)
+
+
+def _is_data(sheet: Sheet) -> bool:
+    """Whether the name, a hint or the look of the rows says that this is meant to be read."""
+    if sheet.errata or sheet.hints.format or (sheet.delimiter and named_as_table(sheet.path)):
+        return True
+    if sheet.head[0].text.lstrip().startswith(("<", "{", "[")):
+        return False
+    rows = [row.cells for row in sheet.head if not row.text.startswith("#")]
+    widths = Counter(
+        field_count(cells)
+        for cells in rows
+        if 3 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= sum(map(bool, cells)) > 1
+    )
+    return widths.total() >= max(2, len(rows) / 3) or (widths.total() == 1 and len(rows) <= 2)
+
+
+def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
+    heading = best.heading
+    message = f"looks like {best.format.name}, but lacks {'; '.join(heading.lacking)}. "
+    if best.format.layout is not None:
+        for title, name in near_misses(heading, best.format.layout, best.sheet.hints):
+            message += f'Is "{title}" meant to be {name}? '
+    name = heading.lacking[0].split()[0] if not heading.lacking[0].startswith("a ") else "value"
+    example = (
+        f'{name} = "..."'
+        if name in ("instrument_id", "station_id", "variable")
+        else f'columns = {{ {name} = "its heading" }}'
+    )
+    message += f"Correct the header, or set {example} for this file in herijk.toml. "
+    if other := next((fit.format.name for fit in fits if not fit.heading.lacking), None):
+        message += f'If it holds {other}, set format = "{other}". '
+    return InputError(best.sheet.path, message + _IGNORE, heading.row.line or None)
+
+
+def _unknown(sheet: Sheet, best: _Fit | None) -> InputError:
+    first = sheet.head[0]
+    wanted = f"the {sheet.hints.format} that herijk.toml says" if sheet.hints.format else "known"
+    closest = ""
+    if best is not None and best.heading.score:
+        closest = (
+            f" The closest is {best.format.name}, which needs {'; '.join(best.heading.lacking)}."
+        )
+    return InputError(
+        sheet.path,
+        f'starts with "{first.text[:60]}", and its format is not {wanted}.{closest} Give it a '
+        "header such as instrument_id,time,value, or describe its `columns` in herijk.toml. "
+        + _IGNORE,
+        first.line or None,
+    )
