@@ -113,7 +113,7 @@ _AS_WRITTEN = {
     "temperature": _size("Of the instrument.", "degC", -60, 100),
     "standard_temperature": _size("Of the standard, if it differs.", "degC", -60, 100),
     "gravity_m_s2": _size("Local gravity, if the file gives it.", "m/s2", 9.7, 9.9),
-    "height_mm": _size("How far the instrument stood below the standard.", "mm", -1e5, 1e5),
+    "below_standard_mm": _size("How far the instrument stood below the standard.", "mm", -1e5, 1e5),
     "static_pressure_bar": _STATIC,
     "ambient_pressure_hpa": _AMBIENT,
     "gas": column(TEXT, "The gas in both instruments, if not their usual one.", one_of=_GASES),
@@ -169,7 +169,9 @@ COMPARISONS = table(
             NUMBER, "The standard's result, at the instrument's level.", unit=_IN_UNIT
         ),
         "height_correction": column(
-            NUMBER, "The part of `standard_value` that is due to `height_mm`.", unit=_IN_UNIT
+            NUMBER,
+            "The part of `standard_value` that is due to `below_standard_mm`.",
+            unit=_IN_UNIT,
         ),
         "indicated_value": column(
             NUMBER, "The instrument's result, reduced but not calibrated.", unit=_IN_UNIT

@@ -22,7 +22,7 @@ _CONDITIONS = {
     "gravity_m_s2": ("Gravity", "m/s²"),
     "ambient_pressure_hpa": ("Air pressure", "hPa"),
     "static_pressure_bar": ("Static pressure", "bar"),
-    "height_mm": ("Below the standard", "mm"),
+    "below_standard_mm": ("Below the standard", "mm"),
 }
 _DESIGNS = {
     "u_tube": "U-tube manometer",

@@ -80,13 +80,15 @@ def _setups(rows: pd.DataFrame) -> Iterator[Integers]:
 
 
 def _reduce(rows: pd.DataFrame, lab: Laboratory) -> pd.DataFrame:
-    first = rows.iloc[0].dropna().to_dict()
+    first = {str(name): value for name, value in rows.iloc[0].dropna().items()}
     tested = _bench(rows, first, lab, "")
     standard = _standard(rows, first, lab, tested)
     lowered = _height_correction(rows, tested, standard)
     side, curve = _tested(rows, first, tested, standard.value + lowered)
 
-    if not _alike(side, standard, tested.instrument, lab.instruments.get(first.get("standard_id"))):
+    if not _alike(
+        side, standard, tested.instrument, lab.instruments.get(first.get("standard_id", ""))
+    ):
         side.flags.add(UNLIKE_INSTRUMENTS)
         lowered = np.full(len(rows), np.nan)
     error = side.value - standard.value - lowered
@@ -232,7 +234,7 @@ def _height_correction(rows: pd.DataFrame, tested: Bench, standard: _Side) -> Fl
     conditions = _in_a_room(tested).conditions
     return height_correction(
         standard.value,
-        _or(_numbers(rows, "height_mm"), 0.0),
+        _or(_numbers(rows, "below_standard_mm"), 0.0),
         conditions["attached_temperature"],
         tested.station.get("gravity_m_s2", STANDARD_GRAVITY),
         low_pressure=1000 * conditions["static_pressure_bar"],

@@ -175,7 +175,7 @@ def _judge(
     copies = rows["flags"].str.contains(COPIED_ROW.name)
     harvest.comparisons.append(rows.assign(correction=rows["correction"].mask(copies)))
     rows = rows[~copies]
-    last = rows.loc[rows["date"].idxmax()]
+    last = rows.iloc[rows["date"].argmax()]
     about = {name: last[name] for name in ("instrument_id", "calibrated_on")}
     remarks = list(findings.on_unused_rows(rows))
 
