@@ -1,0 +1,189 @@
+"""KNMI's ijkresultaten: a row per calibration, and a column of corrections per bath temperature.
+
+Each filled cell is one record, and so is each row that cannot be given a sensor and a date.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from copy import copy
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from herijk.errors import InputError
+from herijk.files.errata import arrivals
+from herijk.files.headers import header_key, name_and_unit
+from herijk.files.numbers import parse_numbers
+from herijk.files.parsed import is_missing, mask
+from herijk.files.sheet import Row, Sheet
+from herijk.flags.scans import ERRATUM
+from herijk.formats.calibrations import FORMATS as LONG_FORMATS
+from herijk.formats.columns import Layout
+from herijk.formats.contract import Format
+from herijk.formats.rejects import Rejects
+from herijk.formats.source import Batch
+from herijk.formats.table import Column, Records, table_format
+
+__all__ = ["FORMATS"]
+
+_NAME = "ijkresultaten"
+_POINTS = "calibration_points"
+# What a row says of its whole calibration is spelled as in the long form.
+_ROW = Layout(
+    [
+        column
+        for form in LONG_FORMATS
+        for column in (form.layout.columns if form.layout else ())
+        if column.name in ("instrument_id", "date", "lab", "uncertainty", "accepted")
+    ]
+)
+# OCR turns the ruling of the table into underscores.
+_BATH = re.compile(
+    r"[\s_]*(?P<sign>[-+−–]?)[\s_]*(?P<size>\d{1,3}(?:[.,]\d+)?)[\s_]*"
+    r"(?:[(\[]?(?:[°º]\s*C?|degC|C)[)\]]?)?[\s_]*",
+    re.IGNORECASE,
+)
+_LARGEST_CORRECTION = 5.0
+
+
+def _bath(heading: str) -> float | None:
+    """The temperature that a heading names.
+
+    >>> _bath("_ 25_"), _bath("−2,5 °C"), _bath("datum")
+    (25.0, -2.5, None)
+    """
+    if (match := _BATH.fullmatch(heading)) is None:
+        return None
+    size = float(match["size"].replace(",", "."))
+    return size if match["sign"] in "+" else 0.0 - size
+
+
+def _meaning(heading: str) -> str | None:
+    return _ROW.by_key.get(name_and_unit(heading)[0])
+
+
+def _header(sheet: Sheet) -> Row | None:
+    for row in sheet.head:
+        if row.line < (sheet.hints.header_line or 0):
+            continue
+        names = set(map(_meaning, row.cells))
+        if "instrument_id" in names and names & {"date", "year"}:
+            baths = [bath for bath in map(_bath, row.cells) if bath is not None]
+            # Under another heading than KNMI-nr, the numbers could be hours or pressures.
+            sure = sheet.hints.format or "knminr" in map(header_key, row.cells)
+            return row if baths and (sure or min(baths) < 0) else None
+    return None
+
+
+def _baths(sheet: Sheet, header: Row) -> dict[int, float]:
+    """The bath temperature of each column that has one."""
+    baths: dict[int, float] = {}
+    for column, title in enumerate(header.cells):
+        if title in sheet.hints.ignore_columns or _meaning(title):
+            continue
+        bath = _bath(title)
+        if bath is None and re.search(r"\d", title):
+            raise InputError(
+                sheet.path,
+                "this heading is not a bath temperature in °C. Correct it with an erratum, or set "
+                f'ignore_columns = ["{title}"] for this file in herijk.toml.',
+                header.line,
+                title,
+            )
+        for first in (other for other in baths if baths[other] == bath):
+            raise InputError(
+                sheet.path,
+                f"the bath temperature {bath:g} is repeated, in columns {first + 1} and "
+                f"{column + 1}. If one has lost its minus sign, correct it with an erratum.",
+                header.line,
+                header.cells[first],
+            )
+        if bath is not None:
+            baths[column] = bath
+    return baths
+
+
+def _read(sheet: Sheet) -> Iterator[Batch]:
+    """Read it as an ordinary table with the corrections as text, and then take it apart."""
+    header = _header(sheet)
+    if header is None:
+        raise InputError(sheet.path, f"has no header of {_NAME}.")
+    baths = _baths(sheet, header)
+    # Cells under no heading are read too, so that they can be refused.
+    unheaded = [at for at, title in enumerate(header.cells) if not title and at < max(baths)]
+    names = {at: f"column_{at + 1}" for at in sorted([*baths, *unheaded])}
+    wide = copy(sheet)
+    wide.hints = sheet.hints.model_copy(
+        update={"header_line": header.line, "columns": {names[at]: (at + 1,) for at in names}}
+    )
+    columns = [Column(name, required=True, filled=False) for name in names.values()]
+    for batch in table_format(_NAME, _POINTS, [*_ROW.columns, *columns], _finish).read(wide):
+        sheet.dialect["columns"] = "corrections at " + ", ".join(f"{b:g}" for b in baths.values())
+        yield _long(sheet, header, baths, names, batch)
+
+
+def _finish(records: Records) -> None:
+    if records.units.get("uncertainty") == "mK":
+        records.columns["uncertainty"] = pc.divide(records.columns["uncertainty"], 1000)
+    empty = np.ones(len(records.lines), dtype=bool)
+    for name, cells in records.columns.items():
+        if name.startswith("column_"):
+            empty &= is_missing(cells.fill_null(""), records.sheet.hints.missing)
+    records.reject(empty, None, "missing_cell", "The row has no corrections. Fill it or remove it.")
+
+
+def _long(
+    sheet: Sheet, header: Row, baths: Mapping[int, float], names: Mapping[int, str], wide: Batch
+) -> Batch:
+    rows = wide.records[_POINTS]
+    calibrations = rows.drop_columns(list(names.values()))
+    lines = rows["line"].to_numpy()
+    repaired = arrivals(sheet.errata)
+    count, points, rejects = wide.rejects.num_rows, [], [wide.rejects]
+    for at, name in names.items():
+        cells = rows[name].combine_chunks().fill_null("")
+        title = header.cells[at] or f"column {at + 1}"
+        faulty = Rejects(lines, wide.written)
+        parsed = parse_numbers(cells, sheet.hints.decimal, sheet.hints.missing, _LARGEST_CORRECTION)
+        corrections = faulty.take(parsed, title)
+        filled = mask(corrections.is_valid())
+        count += int((filled | ~faulty.ok).sum())
+        if at not in baths:
+            message = "stands under no bath temperature. Supply the heading with an erratum."
+            faulty.add(filled, title, "bad_heading", message, cells)
+        faulty.add(
+            mask(pc.greater(pc.abs(corrections), _LARGEST_CORRECTION)),
+            title,
+            "implausible",
+            f"is more than {_LARGEST_CORRECTION:g} °C in size. Write the correction in °C.",
+            cells,
+        )
+        touched = [line for line, column in repaired if column - 1 == at or column - 1 not in names]
+        flagged = np.isin(lines, touched) | ((header.line, at + 1) in repaired)
+        points.append(
+            calibrations.append_column("point", pa.repeat(baths.get(at, np.nan), len(lines)))
+            .append_column("correction", corrections)
+            .append_column("unit", pa.repeat("degC", len(lines)))
+            .append_column("flags", pa.array(np.where(flagged, ERRATUM.name, ""), pa.string()))
+            .filter(filled & faulty.ok)
+        )
+        rejects.append(faulty.table())
+    first = rows.group_by("instrument_id", use_threads=False).aggregate([("line", "min")])
+    sensors = pa.table(
+        {
+            "instrument_id": first["instrument_id"],
+            "kind": pa.repeat("platinum", len(first)),
+            "line": first["line_min"],
+        }
+    )
+    return Batch(
+        count,
+        {_POINTS: pa.concat_tables(points).sort_by("line")},
+        wide.written,
+        pa.concat_tables(rejects).sort_by("line"),
+        {"instruments": sensors},
+    )
+
+
+FORMATS = (Format(_NAME, lambda sheet: _header(sheet) is not None, _read),)
