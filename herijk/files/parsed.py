@@ -103,7 +103,7 @@ def matches(text: pa.Array, pattern: str) -> Mask:
 def is_missing(text: pa.Array, missing: Sequence[str] = ()) -> Mask:
     """The cells that hold a usual mark for a missing value, or one of `missing`."""
     marks = pa.array([*MISSING_MARKS, *(mark.strip().lower() for mark in missing)])
-    return mask(pc.is_in(pc.utf8_lower(text), marks))
+    return mask(pc.is_in(pc.utf8_lower(pc.ascii_trim(text, "/")), marks))
 
 
 def nulled(values: pa.Array, rows: Mask) -> pa.Array:

@@ -59,7 +59,8 @@ def parse_times(
     dates, clocks = split_clock(text)
     parsed = at_clock(read_days(dates), parse_clocks(clocks), zone)
     # Unix times have ten digits too, and one in a hundred would pass for a date with an hour.
-    if parsed.faults and (ten := matches(text, r"\d{10}")).any():
+    if parsed.faults:
+        ten = matches(text, r"\d{10}")
         if 2 * np.count_nonzero(ten & mask(parsed.values.is_null())) > np.count_nonzero(ten):
             message = (
                 "is not a date. If it counts seconds since 1970, write it as 2020-09-13 12:26."

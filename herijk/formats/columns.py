@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Literal
 
-from herijk.files.headers import header_key
+from herijk.files.headers import header_key, name_and_unit
 
 __all__ = ["SYNONYMS", "Column", "Layout"]
 
@@ -105,6 +105,11 @@ class Layout:
         spellings += [(word, column.name) for column in self.columns for word in column.synonyms]
         spellings += [(name, name) for name in self.names]
         return {header_key(word): name for word, name in spellings}
+
+    def key_and_unit(self, heading: str) -> tuple[str, str | None]:
+        """As `name_and_unit`, but a name of ours may itself end in what looks like a unit."""
+        whole = header_key(heading)
+        return (whole, None) if whole in self.by_key else name_and_unit(heading)
 
     def lacking(self, present: set[str]) -> list[str]:
         """The required columns that are not among those `present`."""

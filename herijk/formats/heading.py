@@ -77,7 +77,7 @@ def find_heading(rows: Sequence[Row], layout: Layout, hints: FileHints) -> Headi
     known = layout.by_key.keys()
     best = None
     for row in rows:
-        if not mapped and not any(name_and_unit(cell)[0] in known for cell in row.cells):
+        if not mapped and not any(layout.key_and_unit(cell)[0] in known for cell in row.cells):
             continue
         heading = _bind(row, layout, observations)
         named = heading.score >= (1 if mapped else 2) or not row.line or hints.header_line
@@ -173,9 +173,7 @@ def _named(
     skipped = {header_key(title) for title in hints.ignore_columns}
     found: list[tuple[str, bool, Place]] = []
     for at, title in enumerate(row.cells):
-        key, unit = name_and_unit(title)
-        if key not in layout.by_key:
-            key, unit = header_key(title), None
+        key, unit = layout.key_and_unit(title)
         name = layout.by_key.get(key)
         if name and name not in settled and at not in taken and header_key(title) not in skipped:
             found.append((name, key == header_key(name), Place((at,), title, unit)))

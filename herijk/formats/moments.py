@@ -145,7 +145,7 @@ class Moments:
         return [row.cells[at] for row in self._first_rows if any(row.cells[at : at + 1])]
 
     def _zone(self, places: Sequence[Place]) -> Zone:
-        """The clock of times that state no zone: from the hints, else from the heading, else UTC."""
+        """The zone of times that state none: from the hints, else the heading, else UTC."""
         hints = self._hints
         if hints.utc_offset is not None:
             return offset_seconds(hints.utc_offset)

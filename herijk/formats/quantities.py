@@ -16,7 +16,14 @@ from herijk.physics.units import PRESSURE_UNITS, TEMPERATURE_UNITS, celsius, hec
 
 _METRES = {"m": 1.0, "meter": 1.0, "metre": 1.0, "meters": 1.0, "metres": 1.0, "masl": 1.0}
 _METRES |= {"mnap": 1.0, "mnn": 1.0, "muenn": 1.0, "km": 1e3, "cm": 0.01, "mm": 0.001}
-_METRES |= {"ft": 0.3048, "feet": 0.3048, "fathom": 1.8288, "fathoms": 1.8288}
+_METRES |= {
+    "in": 0.0254,
+    "inch": 0.0254,
+    "ft": 0.3048,
+    "feet": 0.3048,
+    "fathom": 1.8288,
+    "fathoms": 1.8288,
+}
 _SCALED = re.compile(r"(?:in\s+)?(?:(0[.,]0*1)|1/(10+))\s*(.*)")
 _ANGLE = (
     r"^(?P<before>[NSEWOZ-]?)\s*(?P<degrees>\d+(?:[.,]\d+)?)\s*[°º\s]?\s*"
@@ -53,8 +60,8 @@ def converted(values: pa.Array, unit: str, target: str) -> pa.Array | None:
         return scaled(values, _METRES[key] / _METRES[wanted])
     if target == "degC" and named in TEMPERATURE_UNITS:
         return pa.array(celsius(values.to_numpy(False), named), from_pandas=True)
-    if target == "hPa" and named in PRESSURE_UNITS:
-        return pa.array(hectopascals(values.to_numpy(False), named), from_pandas=True)
+    if target in PRESSURE_UNITS and named in PRESSURE_UNITS:
+        return scaled(values, float(hectopascals(1, named) / hectopascals(1, target)))
     return None
 
 

@@ -1,16 +1,19 @@
 """Plain readings: a time and a value in each row, or several of them in a ledger."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.files.parsed import mask, repeated
+from herijk.files.parsed import as_text, mask, repeated
 from herijk.flags import Flags
+from herijk.flags.barometers import GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.general import UNKNOWN_HOUR
 from herijk.formats.records import filled_with
 from herijk.formats.register import VARIABLES
 from herijk.formats.table import Column, Records, table_format
+from herijk.physics.units import PRESSURE_UNITS, TEMPERATURE_UNITS, celsius, hectopascals
 
-__all__ = ["FORMATS"]
+__all__ = ["COLUMNS", "FORMATS", "SERIES", "finish"]
 
 _STATISTICS = {
     "point": ("instantaneous",),
@@ -20,14 +23,13 @@ _STATISTICS = {
 }
 
 
-def _finish(records: Records) -> None:
+def finish(records: Records) -> None:
+    """Complete records of `COLUMNS`, whose text is dictionary-encoded."""
     _settle_unit(records)
     _require_series(records)
     _settle_statistic(records)
-    if records.unknown_hour is not None and records.unknown_hour.any():
-        flags = Flags(len(records.lines))
-        flags.add(UNKNOWN_HOUR, records.unknown_hour)
-        records.columns["flags"] = flags.to_arrow()
+    _settle_published(records)
+    _raise_flags(records)
 
 
 def _settle_unit(records: Records) -> None:
@@ -84,43 +86,89 @@ def _settle_statistic(records: Records) -> None:
         )
 
 
-FORMATS = (
-    table_format(
-        "readings",
-        "readings",
-        [
-            Column("instrument_id", "name"),
-            Column("station_id", "name"),
-            Column("variable", "word", choices=VARIABLES),
-            Column("time", "time", required=True, output="time_utc"),
-            Column("unit", "unit", synonyms=("raw_unit",), output="raw_unit"),
-            Column(
-                "value",
-                "number",
-                synonyms=("reading", "waarde", "meetwaarde", "aflezing", "wert", "messwert"),
-                required=True,
-                filled=False,
-                output="raw_value",
-                largest=2000,
-            ),
-            Column(
-                "attached_temperature",
-                "temperature",
-                synonyms=(
-                    *("attached_temp", "attached_thermometer", "attached", "atb"),
-                    *("barometer_temperature", "barometertemperatuur", "barometertemperatur"),
-                ),
-            ),
-            Column(
-                "air_temperature",
-                "temperature",
-                synonyms=("air_temp", "luchttemperatuur", "buitentemperatuur", "lufttemperatur"),
-            ),
-            Column("statistic", "word", synonyms=("statistiek", "statistik"), choices=_STATISTICS),
-            Column("period_hours", "number", largest=8784),
-        ],
-        _finish,
-        either=[("instrument_id",), ("station_id", "variable")],
-        encoded=True,
+def _settle_published(records: Records) -> None:
+    """Bring the file's own reduced values to hPa or °C, by default from the readings' unit."""
+    if "published_value" not in records.columns:
+        return
+    values = records.columns["published_value"].to_numpy(False)
+    own = records.unit_of("published_value")
+    units = repeated(own, len(values)) if own else records.columns.get("unit")
+    result = np.full(len(values), np.nan)
+    for unit in [] if units is None else units.dictionary.to_pylist():
+        if unit in (*PRESSURE_UNITS, *TEMPERATURE_UNITS):
+            rows = mask(pc.equal(units, unit))
+            result[rows] = (hectopascals if unit in PRESSURE_UNITS else celsius)(values[rows], unit)
+    records.reject(
+        np.isnan(result) & ~np.isnan(values),
+        "published_value",
+        "bad_unit",
+        "The published value has no unit of pressure or temperature. Give one in its heading.",
+    )
+    records.columns["published_value"] = pa.array(result, from_pandas=True)
+
+
+def _raise_flags(records: Records) -> None:
+    columns, hints, size = records.columns, records.sheet.hints, len(records.lines)
+    raised = [] if records.unknown_hour is None else [(UNKNOWN_HOUR, records.unknown_hour)]
+    if hints.temperature_reduced or hints.gravity_reduced or hints.reduced_to is not None:
+        # A ledger may hold thermometer readings too.
+        pressure = np.ones(size, dtype=bool)
+        if "unit" in columns:
+            pressure &= ~mask(pc.is_in(columns["unit"], pa.array([*TEMPERATURE_UNITS, "ohm"])))
+        if "variable" in columns:
+            pressure &= ~mask(pc.match_substring(as_text(columns["variable"]), "temperature"))
+        raised.append((TEMPERATURE_REDUCED, pressure & bool(hints.temperature_reduced)))
+        raised.append((GRAVITY_REDUCED, pressure & bool(hints.gravity_reduced)))
+        if hints.reduced_to is not None:
+            stated = pa.array(np.full(size, hints.reduced_to), mask=~pressure)
+            columns["reduced_to"] = pc.coalesce(columns.get("reduced_to", stated), stated)
+    if any(rows.any() for _, rows in raised):
+        flags = Flags(size)
+        for flag, rows in raised:
+            flags.add(flag, rows)
+        columns["flags"] = flags.to_arrow()
+
+
+COLUMNS = (
+    Column("instrument_id", "name"),
+    Column("station_id", "name"),
+    Column("variable", "word", choices=VARIABLES),
+    Column("time", "time", required=True, output="time_utc"),
+    Column("unit", "unit", synonyms=("raw_unit",), output="raw_unit"),
+    Column(
+        "value",
+        "number",
+        synonyms=("reading", "waarde", "meetwaarde", "aflezing", "wert", "messwert"),
+        required=True,
+        filled=False,
+        output="raw_value",
+        largest=2000,
+    ),
+    Column(
+        "attached_temperature",
+        "temperature",
+        synonyms=(
+            *("attached_temp", "attached_thermometer", "attached", "atb"),
+            *("barometer_temperature", "barometertemperatuur", "barometertemperatur"),
+        ),
+    ),
+    Column(
+        "air_temperature",
+        "temperature",
+        synonyms=("air_temp", "luchttemperatuur", "buitentemperatuur", "lufttemperatur"),
+    ),
+    Column("statistic", "word", synonyms=("statistiek", "statistik"), choices=_STATISTICS),
+    Column("period_hours", "number", largest=8784),
+    Column("published_value", "number", largest=2000),
+    Column("reduced_to", "temperature"),
+    Column("meniscus_mm", "number", synonyms=("meniscus", "kuppenhöhe"), largest=10, unit="mm"),
+    Column("lower_meniscus_mm", "number", synonyms=("lower_meniscus",), largest=10, unit="mm"),
+    Column("static_pressure_bar", "number", synonyms=("static_pressure",), largest=999, unit="bar"),
+    Column(
+        "ambient_pressure_hpa", "number", synonyms=("ambient_pressure",), largest=2000, unit="hPa"
     ),
 )
+SERIES = (("instrument_id",), ("station_id", "variable"))
+"""The ways in which a file can say whose readings it holds."""
+
+FORMATS = (table_format("readings", "readings", COLUMNS, finish, either=SERIES, encoded=True),)

@@ -23,8 +23,11 @@ class _Fit:
     heading: Heading
 
     @property
+    def names(self) -> set[str]:
+        return set(self.format.layout.names if self.format.layout else ())
+
+    @property
     def rank(self) -> tuple[int, bool]:
-        # A hint that numbers the columns finds a header in any row that has one known word.
         return self.heading.score, not self.heading.lacking
 
 
@@ -54,12 +57,11 @@ def recognise(sheets: Iterable[Sheet], formats: Sequence[Format]) -> tuple[Forma
     if errors:
         raise errors[0]
     best = max(fits, key=lambda fit: fit.rank, default=None)
+    if not (data := [sheet for sheet in tried if _is_data(sheet)]):
+        return None
     if best is not None and (best.heading.score >= 2 or _has_mapping(best.sheet)):
-        if _has_mapping(best.sheet) or any(map(_is_data, tried)):
-            raise _nearly(best, [fit for fit in fits if fit.sheet is best.sheet])
-    if (sheet := next(filter(_is_data, tried), None)) is not None:  # type: ignore[arg-type]
-        raise _unknown(sheet, best)
-    return None
+        raise _nearly(best, [fit for fit in fits if fit.sheet is best.sheet])
+    raise _unknown(data[0], best)
 
 
 def _allowed(sheet: Sheet, formats: Sequence[Format]) -> Sequence[Format]:
@@ -83,15 +85,17 @@ def _fits(sheet: Sheet, formats: Sequence[Format]) -> list[_Fit]:
     ]
     if _has_mapping(sheet):
         mapped = {*sheet.hints.columns}.union(*(each.columns for each in sheet.hints.observations))
-        known = [len(mapped & {*fit.format.layout.names}) for fit in fits if fit.format.layout]
+        known = [len(mapped & fit.names) for fit in fits]
         fits = [fit for fit, count in zip(fits, known, strict=True) if count == max(known)]
         return sorted(fits, key=lambda fit: (len(fit.heading.lacking), -fit.heading.score))
     return sorted(fits, key=lambda fit: fit.rank, reverse=True)
 
 
 def _only(fits: Sequence[_Fit]) -> Format:
-    best, *others = fits
-    if others and others[0].rank == best.rank:
+    tied = [fit for fit in fits if fit.rank == fits[0].rank]
+    best, *others = sorted(tied, key=lambda fit: len(fit.names))
+    # A format that extends another yields to it when the file has none of its extra columns.
+    if others := [fit for fit in others if not fit.names >= best.names]:
         raise InputError(
             best.sheet.path,
             f"the header fits both {best.format.name} and {others[0].format.name}. Say which, as "
@@ -107,7 +111,8 @@ def _has_mapping(sheet: Sheet) -> bool:
 
 def _is_data(sheet: Sheet) -> bool:
     """Whether the name, a hint or the look of the rows says that this is meant to be read."""
-    if sheet.errata or sheet.hints.format or (sheet.delimiter and named_as_table(sheet.path)):
+    hinted = sheet.errata or sheet.hints.format or _has_mapping(sheet)
+    if hinted or named_as_table(sheet.path):
         return True
     if sheet.head[0].text.lstrip().startswith(("<", "{", "[")):
         return False

@@ -118,11 +118,13 @@ class RecordReader:
         title = records.titles.get(name, name)
         for fault in parsed.faults:
             # One setting cures these for the whole file, and part of a file would mislead.
-            if fault.rule in _WHOLE_FILE_RULES and (rows := fault.rows & records.rejects.ok).any():
-                if 10 * np.count_nonzero(rows) > len(rows) or fault.rule == "ambiguous_number":
-                    at = int(np.argmax(rows))
-                    message = f'"{parsed.cells[at]}" {fault.message}'
-                    raise InputError(self._sheet.path, message, int(records.lines[at]), title)
+            # A stray two-digit year among full ones is a slip in that row alone.
+            rows = fault.rows & records.rejects.ok
+            stray = "two-digit" in fault.message and 10 * np.count_nonzero(rows) <= len(rows)
+            if fault.rule in _WHOLE_FILE_RULES and rows.any() and not stray:
+                at = int(np.argmax(rows))
+                message = f'"{parsed.cells[at]}" {fault.message}'
+                raise InputError(self._sheet.path, message, int(records.lines[at]), title)
         return records.rejects.take(parsed, title)
 
     def _cells(self, block: Block, name: str, records: Records) -> pa.Array:

@@ -28,12 +28,18 @@ _EVENTS = {
     "auxiliary_replaced": ("hulpthermometer vervangen", "nebenthermometer ersetzt"),
     "withdrawn": _STATUSES["withdrawn"],
 }
+_WORD_CONSTANTS = ("construction", "formula", "scale_material")
 _CONSTANTS = {
     constant.name: Column(
         constant.name,
-        "number" if constant.type == "number" else "name",
+        "number"
+        if constant.type == "number"
+        else "word"
+        if constant.name in _WORD_CONSTANTS
+        else "name",
         synonyms=constant.synonyms,
         largest=20_000,
+        unit=next((unit for unit in ("mm", "m") if constant.name.endswith(f"_{unit}")), None),
     )
     for kind in KINDS.values()
     for constant in kind.constants
