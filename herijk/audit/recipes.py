@@ -136,7 +136,9 @@ class Recipe:
 def recipes_for(originals: Originals, most_mistakes: int) -> list[Recipe]:
     """Every recipe that can be tried on these readings: the sound first, then by mistakes."""
     found = [recipe for recipe in _recipes(originals) if len(recipe.mistakes) <= most_mistakes]
-    if not np.isnan(originals.own).all():
+    terms = (originals.for_temperature, originals.for_gravity)
+    may_be_complete = all(term.in_original or 1 in term.sound for term in terms)
+    if may_be_complete and not np.isnan(originals.own).all():
         found.append(Recipe(OWN, 1, 1))
     return sorted(found, key=lambda recipe: len(recipe.mistakes))
 

@@ -160,4 +160,4 @@ def _at_sea_level(
     return {"sea_level_pressure": pressure}
 
 
-KINDS: tuple[Kind, ...] = (Kind("barometer", "hPa", correct, CONSTANTS),)
+KINDS: tuple[Kind, ...] = (Kind("barometer", "hPa", correct, CONSTANTS, own_unit=scale_unit),)

@@ -1,0 +1,174 @@
+"""The Station Exchange Format (SEF) of data-rescue projects: versions 0.0.1, 0.2.0 and 1.0.0."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from herijk.arrays import Floats
+from herijk.errors import InputError
+from herijk.files.headers import header_key
+from herijk.files.numbers import parse_numbers
+from herijk.files.parsed import matches, repeated
+from herijk.files.sheet import Block, Sheet, field_count
+from herijk.flags import Flags
+from herijk.flags.barometers import ALREADY_CALIBRATED, PUBLISHER_DOUBTS
+from herijk.flags.general import UNKNOWN_HOUR
+from herijk.formats.contract import Format
+from herijk.formats.rejects import Rejects
+from herijk.formats.sef_header import (
+    SEA_LEVEL_PRESSURE,
+    STATION_PRESSURE,
+    Header,
+    read_header,
+    why_not_for_us,
+)
+from herijk.formats.sef_meta import Meta
+from herijk.formats.sef_pressure import Known, misfit_of_unit, pressure_columns
+from herijk.formats.sef_time import When, read_times
+from herijk.formats.source import Batch
+from herijk.physics.units import PRESSURE_UNITS, TEMPERATURE_UNITS, canonical_unit
+
+__all__ = ["FORMATS"]
+
+_WORDS_FOR_MISSING = ("Empty", "Illegible", "Retracted", "-99")
+_OBSERVERS_REDUCTION = re.compile(r"[-_]p_cor\.\w+$")
+
+
+def _recognise(sheet: Sheet) -> bool:
+    first = next((row.cells for row in sheet.head if not row.cells[0].startswith("#")), ())
+    return len(first) > 1 and first[0].upper() == "SEF" and first[1][:1].isdigit()
+
+
+_declines = why_not_for_us
+
+
+def _read(sheet: Sheet) -> Iterator[Batch]:
+    if reason := _declines(sheet):
+        raise InputError(sheet.path, f"{reason}. Set ignore = true for it in herijk.toml.")
+    header = read_header(sheet)
+    known = _known(sheet, header)
+    sheet.dialect.update(version=header.version, variable=header.variable, unit=header.unit)
+    implied = _implied(sheet, header)
+    # Tabs may stand between the entries of Meta too.
+    width = max(field_count(row.cells) for row in sheet.head if row.line >= header.columns.line)
+    previous = np.datetime64("NaT", "us")
+    for block in sheet.blocks(header.columns.line, width):
+        rejects = Rejects(block.lines, block.written)
+        cells = _cells(block, header, rejects)
+        when = read_times(cells, header.statistic == "point", previous, sheet.hints, rejects)
+        missing = (*_WORDS_FOR_MISSING, *sheet.hints.missing)
+        parsed = parse_numbers(cells["value"], sheet.hints.decimal or ".", missing)
+        values = rejects.take(parsed, "Value").to_numpy(zero_copy_only=False)
+        meta = Meta(cells["meta"], header.meta)
+        table = _readings(sheet, header, known, when, np.where(rejects.ok, values, np.nan), meta)
+        table = table.append_column("line", pa.array(block.lines)).filter(rejects.ok)
+        if "stations" in implied and header.variable in (STATION_PRESSURE, SEA_LEVEL_PRESSURE):
+            implied = _implied(sheet, header, misfit_of_unit(table, header.unit))
+        yield Batch(len(block), {"readings": table}, block.written, rejects.table(), implied)
+        implied, previous = {}, when.last
+    if implied:
+        yield Batch(0, {}, lambda lines: pa.nulls(len(lines), pa.string()), implied=implied)
+
+
+def _known(sheet: Sheet, header: Header) -> Known:
+    hints = sheet.hints
+    reduced = hints.temperature_reduced if hints.reduced_to is None else True
+    # Open Data Rescue's files of raw and of reduced readings differ in nothing but their names.
+    if reduced is None and header.publisher == "ODR" and _OBSERVERS_REDUCTION.search(sheet.path):
+        sheet.dialect["readings"] = "already reduced for temperature, as the name p_cor says"
+        reduced = True
+    return Known(
+        reduced,
+        hints.gravity_reduced,
+        _hinted_unit(sheet, "orig", PRESSURE_UNITS),
+        _hinted_unit(sheet, "atb", TEMPERATURE_UNITS)
+        or _hinted_unit(sheet, "attached_temperature", TEMPERATURE_UNITS),
+    )
+
+
+def _hinted_unit(sheet: Sheet, key: str, allowed: tuple[str, ...]) -> str | None:
+    text = sheet.hints.units.get(key)
+    if text is not None and canonical_unit(text) not in allowed:
+        message = (
+            f'herijk.toml gives "{text}" as the unit of {key}. Use one of {", ".join(allowed)}.'
+        )
+        raise InputError(sheet.path, message)
+    return text and canonical_unit(text)
+
+
+def _cells(block: Block, header: Header, rejects: Rejects) -> dict[str, pa.Array]:
+    """The columns by lower-case name. All that follows Value is `meta`."""
+    names = [header_key(cell) for cell in header.columns.cells]
+    end = max(at for at, name in enumerate(names) if name not in ("", "meta")) + 1
+    rejects.add_misshapen(block, len(block.columns), fewest=end - 1)
+    cells = dict(zip(names[:end], block.columns[:end], strict=True))
+    rest = block.columns[end:]
+    if not rest:
+        return cells | {"meta": pa.repeat("", len(block))}
+    rejects.add(
+        matches(rest[0], r"[-+]?[0-9]+([.,][0-9]+)?"),
+        "Meta",
+        "wrong_field_count",
+        "is a bare number where Meta should be. The row probably has a field too many.",
+        rest[0],
+    )
+    return cells | {"meta": pc.binary_join_element_wise(*rest, "|")}
+
+
+def _readings(
+    sheet: Sheet, header: Header, known: Known, when: When, values: Floats, meta: Meta
+) -> pa.Table:
+    size = len(values)
+    flags = Flags(size)
+    flags.add(UNKNOWN_HOUR, when.unknown_hour)
+    flags.add(ALREADY_CALIBRATED, meta.statement("calibrated").yes)
+    flags.add(PUBLISHER_DOUBTS, meta.doubted() & ~np.isnan(values))
+    columns = {
+        "station_id": repeated(header.station_id, size),
+        "variable": repeated(header.variable, size),
+        "statistic": repeated(header.statistic, size)
+        if header.statistic
+        else pc.if_else(when.period_hours > 0, "mean", "point"),
+        "period_hours": pa.array(when.period_hours),
+        "time_utc": pa.array(when.start),
+        "raw_value": pa.array(values, from_pandas=True),
+        "raw_unit": repeated(header.unit, size),
+    }
+    if sheet.hints.instrument_id:
+        columns["instrument_id"] = repeated(sheet.hints.instrument_id, size)
+    if header.variable == STATION_PRESSURE:
+        columns |= pressure_columns(values, meta, header, known, flags)
+        if sheet.hints.reduced_to is not None:
+            columns["reduced_to"] = pa.repeat(sheet.hints.reduced_to, size)
+    return pa.table(columns | {"flags": flags.to_arrow()})
+
+
+def _implied(sheet: Sheet, header: Header, misfit: str | None = None) -> dict[str, pa.Table]:
+    station = {
+        "station_id": pa.array([header.station_id]),
+        "name": pa.array([header.name], pa.string()),
+        "latitude": pa.array([header.latitude], pa.float64()),
+        "longitude": pa.array([header.longitude], pa.float64()),
+        "elevation_m": pa.array([header.elevation_m], pa.float64()),
+        "line": pa.array([header.station_line]),
+    }
+    faults = [("bad_position", line, message) for line, message in header.faults]
+    if misfit:
+        faults.append(("unit_mismatch", header.unit_line, misfit))
+    findings = [
+        {
+            "kind": kind,
+            "station_id": header.station_id,
+            "message": f"{sheet.path}, line {line}: {message}",
+            "line": line,
+        }
+        for kind, line, message in faults
+    ]
+    implied = {"stations": pa.table(station)}
+    return implied | {"findings": pa.Table.from_pylist(findings)} if findings else implied
+
+
+FORMATS = (Format("sef", _recognise, _read),)
