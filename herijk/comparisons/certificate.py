@@ -1,22 +1,17 @@
 """What a test certificate says, from the published database alone."""
 
-import difflib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from herijk.errors import HerijkError
+from herijk.comparisons.lookup import Row, choose, listed, select, written_date
 from herijk.flags import ALL_FLAGS
 from herijk.physics.units import PRESSURE_UNITS, hectopascals
 
-Row = Mapping[str, Any]
-
 _THIS_ONE = "instrument_id = ? AND calibrated_on = ? AND lab IS NOT DISTINCT FROM ?"
-_DATE_LENGTH = {"day": 10, "month": 7, "year": 4}
 _CONDITIONS = {
     "temperature": ("Temperature", "°C"),
     "gravity_m_s2": ("Gravity", "m/s²"),
@@ -64,18 +59,18 @@ def certificate_of(
     db: DuckDBPyConnection, instrument_id: str, on: str | None = None, lab: str | None = None
 ) -> Certificate:
     """The instrument's last comparison, or the last whose date starts with `on`."""
-    result, others = _choose(db, instrument_id, on, lab)
+    result, others = choose(db, instrument_id, on, lab)
     key = [instrument_id, result["calibrated_on"], result["lab"]]
-    rows = _select(db, f"FROM comparisons WHERE {_THIS_ONE} ORDER BY date, source_id, line", key)
-    points = _select(
+    rows = select(db, f"FROM comparisons WHERE {_THIS_ONE} ORDER BY date, source_id, line", key)
+    points = select(
         db, f"FROM calibration_points WHERE {_THIS_ONE} AND part = 'main' ORDER BY point", key
     )
-    verdicts = _select(db, f"FROM verdicts WHERE {_THIS_ONE} AND part = 'main'", key)
+    verdicts = select(db, f"FROM verdicts WHERE {_THIS_ONE} AND part = 'main'", key)
     verdict = verdicts[0] if verdicts else {}
     standards = [name for name in dict.fromkeys(row["standard_id"] for row in rows) if name]
     register = {
         row["instrument_id"]: row
-        for row in _select(
+        for row in select(
             db,
             "FROM instruments WHERE list_contains(?, instrument_id)",
             [[instrument_id, *standards]],
@@ -88,82 +83,19 @@ def certificate_of(
         ("Test", result["test"]),
         ("Laboratory", result["lab"]),
         ("Station", ", ".join(_stations(db, rows))),
-        ("Date", _span([_day(row["date"], row["date_precision"]) for row in rows])),
+        ("Date", _span([written_date(row["date"], row["date_precision"]) for row in rows])),
         *_conditions(rows),
     ]
-    decimals = _decimals([row["uncertainty"] for row in rows])
+    decimals = _decimals([row["standard_uncertainty"] for row in rows])
     return Certificate(
         instrument_id,
         [(name, text) for name, text in facts if text],
-        _headline(verdict),
+        _headline(verdict, result),
         _result(result, verdict, decimals),
         [_readings(rows, result["unit"], decimals), _corrections(points, result, register)],
         _remarks(db, result, rows),
         _origin(db, rows, others),
     )
-
-
-def _select(db: DuckDBPyConnection, query: str, parameters: Sequence[Any] = ()) -> list[Row]:
-    found = db.execute(f"SELECT * {query}", parameters)
-    names = [column[0] for column in found.description]
-    return [dict(zip(names, row, strict=True)) for row in found.fetchall()]
-
-
-def _choose(
-    db: DuckDBPyConnection, instrument_id: str, on: str | None, lab: str | None
-) -> tuple[Row, list[Row]]:
-    """The comparison that is asked for, and the instrument's others."""
-    every = _select(
-        db,
-        "FROM comparison_results WHERE instrument_id = ? ORDER BY calibrated_on, lab",
-        [instrument_id],
-    )
-    if not every:
-        raise HerijkError(_why_none(db, instrument_id))
-    fitting = [
-        row
-        for row in every
-        if row["calibrated_on"].isoformat().startswith(on or "") and lab in (None, row["lab"])
-    ]
-    if not fitting:
-        raise HerijkError(f"{instrument_id} has no such comparison. It has: {_listed(every)}.")
-    return fitting[-1], [row for row in every if row is not fitting[-1]]
-
-
-def _why_none(db: DuckDBPyConnection, instrument_id: str) -> str:
-    faults = _select(
-        db,
-        "FROM findings WHERE instrument_id = ? AND kind = 'comparison_unusable' ORDER BY ALL",
-        [instrument_id],
-    )
-    if faults:
-        return f"No comparison of {instrument_id} could be worked out. {faults[-1]['message']}"
-    compared = _select(
-        db, "FROM (SELECT DISTINCT instrument_id FROM comparison_results ORDER BY 1)"
-    )
-    names = [row["instrument_id"] for row in compared]
-    if _select(db, "FROM instruments WHERE instrument_id = ?", [instrument_id]):
-        start = (
-            f"{instrument_id} was not tested against a standard; `herijk explain` has its history."
-        )
-    else:
-        start = f'There is no instrument "{instrument_id}".'
-    if not names:
-        return f"{start} This output has no comparisons."
-    nearest = difflib.get_close_matches(instrument_id, names, n=6, cutoff=0)
-    return f"{start} Instruments with a certificate include {', '.join(sorted(nearest))}."
-
-
-def _listed(results: Sequence[Row]) -> str:
-    return ", ".join(
-        _day(row["calibrated_on"], row["date_precision"])
-        + (f" ({row['lab']})" if row["lab"] else "")
-        for row in results
-    )
-
-
-def _day(day: date, precision: str) -> str:
-    return day.isoformat()[: _DATE_LENGTH[precision]]
 
 
 def _span(values: Sequence[Any], form: str = "") -> str:
@@ -183,7 +115,7 @@ def _described(name: str, register: Mapping[str, Row]) -> str:
 
 def _stations(db: DuckDBPyConnection, rows: Sequence[Row]) -> list[str]:
     ids = sorted({row["station_id"] for row in rows} - {None})
-    known = _select(db, "FROM stations WHERE list_contains(?::VARCHAR[], station_id)", [ids])
+    known = select(db, "FROM stations WHERE list_contains(?::VARCHAR[], station_id)", [ids])
     names = {row["station_id"]: row["name"] for row in known}
     return [f"{names[each]} ({each})" if names.get(each) else each for each in ids]
 
@@ -210,9 +142,10 @@ def _shown(unit: str | None) -> str:
     return {"degC": "°C", "degF": "°F"}.get(unit or "", unit or "")
 
 
-def _headline(verdict: Row) -> str:
+def _headline(verdict: Row, result: Row) -> str:
     if verdict.get("passed_strict") is None:
-        return "No verdict"
+        by_agreement = {True: "Reads true", False: "Needs its corrections", None: "No verdict"}
+        return by_agreement[result["agrees"]]
     if verdict["passed_strict"] and verdict["should_have_been_rejected"]:
         return "Within tolerance, but it has jumped"
     return "Passed" if verdict["passed_strict"] else "Failed"
@@ -220,19 +153,23 @@ def _headline(verdict: Row) -> str:
 
 def _result(result: Row, verdict: Row, decimals: int) -> list[str]:
     unit, mean = _shown(result["unit"]), result["mean_error"]
-    lines = [verdict["reason"]] if verdict else []
+    judged = verdict.get("passed_strict") is not None
+    lines = [verdict["reason"]] if judged else []
     sentence = f"It reads {_figure(abs(mean), decimals)} {unit} too {'high' if mean > 0 else 'low'}"
     if result["readings"] > 1:
         sentence += (
             f" on average, and is at most {_figure(result['max_abs_error'], decimals)} {unit} off"
         )
-    lines.append(f"{sentence}.")
+    if round(result["max_abs_error"], decimals):
+        lines.append(f"{sentence}.")
     if result["agrees"] is not None:
         agrees = "agrees" if result["agrees"] else "does not agree"
         lines.append(f"It {agrees} with the standard within the uncertainty of the comparison.")
     if result["hysteresis"] is not None:
         gap = _figure(result["hysteresis"], decimals)
         lines.append(f"The runs up and down differ by at most {gap} {unit}.")
+    if not judged:
+        lines.append("It has no `tolerance` in the register, so it neither passes nor fails.")
     return lines
 
 
@@ -240,7 +177,7 @@ def _readings(rows: Sequence[Row], unit: str, decimals: int) -> Figures:
     def figures(name: str, sign: str = "") -> list[str]:
         return [_figure(row[name], decimals, sign) for row in rows]
 
-    days = [_day(row["date"], row["date_precision"]) for row in rows]
+    days = [written_date(row["date"], row["date_precision"]) for row in rows]
     read = [
         "" if row["reading"] is None else f"{row['reading']:.8g} {_shown(row['raw_unit'])}"
         for row in rows
@@ -282,7 +219,7 @@ def _corrections(points: Sequence[Row], result: Row, register: Mapping[str, Row]
 
 def _remarks(db: DuckDBPyConnection, result: Row, rows: Sequence[Row]) -> list[str]:
     places = {(row["source_id"], row["line"]) for row in rows}
-    found = _select(
+    found = select(
         db,
         "FROM findings WHERE instrument_id = ? AND calibrated_on = ? ORDER BY kind, message",
         [result["instrument_id"], result["calibrated_on"]],
@@ -303,17 +240,15 @@ def _remarks(db: DuckDBPyConnection, result: Row, rows: Sequence[Row]) -> list[s
 def _origin(db: DuckDBPyConnection, rows: Sequence[Row], others: Sequence[Row]) -> list[str]:
     lines = []
     ids = sorted({row["source_id"] for row in rows})
-    for source in _select(
-        db, "FROM sources WHERE list_contains(?, source_id) ORDER BY path", [ids]
-    ):
+    for source in select(db, "FROM sources WHERE list_contains(?, source_id) ORDER BY path", [ids]):
         used = [row["line"] for row in rows if row["source_id"] == source["source_id"]]
         invented = " These data are synthetic." * ("synthetic" in source["path"].lower())
         lines.append(f"From {source['path']}, line{'s' * (len(used) > 1)} {_span(used)}.{invented}")
-    made = {row["name"]: row["value"] for row in _select(db, "FROM metadata")}
+    made = {row["name"]: row["value"] for row in select(db, "FROM metadata")}
     lines.append(
         f"Worked out by herijk {made['herijk_version']} (run {made['run_id']}), by the methods of"
         " PTB-Prüfregel 15. This page was not issued by the laboratory."
     )
     if others:
-        lines.append(f"Other comparisons of this instrument: {_listed(others)}.")
+        lines.append(f"Other comparisons of this instrument: {listed(others)}.")
     return lines
