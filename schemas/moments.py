@@ -1,0 +1,79 @@
+"""The view in which each moment of a series counts once. Means and exports are built on it."""
+
+from schemas.declare import INTEGER, NUMBER, column, view
+from schemas.readings import READINGS
+
+OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
+"""The instrument, where it is needed to tell one series from another."""
+
+_SERIES = f"station_id, variable, statistic, period_hours, {OWNER}"
+_COLUMNS = ", ".join(f'"{name}"' for name in READINGS.columns)
+
+# Ranking needs a sort, so only the rows that can have a rival are ranked: those flagged as
+# repeats, and those in a month that `series_months` has twice for one series. Every window is
+# partitioned by the series' own columns, which lets a filter on them reach the scan.
+_SQL = f"""
+WITH shared AS (
+    SELECT DISTINCT source_id AS shared_source, month AS shared_month FROM series_months
+    QUALIFY count(*) OVER (PARTITION BY {_SERIES}, month) > 1
+), marked AS NOT MATERIALIZED (
+    SELECT readings.*, shared_month IS NOT NULL OR contains(flags, 'repeated_time') AS contested
+    FROM readings LEFT JOIN shared ON source_id = shared_source
+         AND CAST(date_trunc('month', time_utc) AS DATE) = shared_month
+), rivals AS (
+    SELECT r.*, sources.path, contains(flags, 'unknown_hour') AS untimed,
+           d.start IS NOT NULL AS deployed
+    FROM marked r
+    LEFT JOIN sources ON sources.source_id = r.source_id
+    LEFT JOIN deployments d ON d.instrument_id = r.instrument_id AND d.station_id = r.station_id
+         AND d.variable = r.variable AND d.start <= time_utc
+         AND time_utc < coalesce(d."end", TIMESTAMP '9999-12-31')
+    WHERE contested
+), tallied AS (
+    SELECT *, count(corrected_value) OVER own AS own_corrected, count(value) OVER own AS own_values
+    FROM rivals
+    WINDOW own AS (PARTITION BY {_SERIES}, time_utc, untimed, source_id, instrument_id,
+                                CASE WHEN NOT untimed THEN line END)
+), best AS (
+    SELECT *, CASE WHEN untimed THEN 1 ELSE count(*) OVER moment END AS copies,
+           CASE WHEN untimed THEN 0
+                ELSE coalesce(max(value) OVER moment - min(value) OVER moment, 0) END AS spread
+    FROM tallied
+    WINDOW moment AS (PARTITION BY {_SERIES}, time_utc, untimed)
+    QUALIFY rank() OVER (
+        PARTITION BY {_SERIES}, time_utc, untimed
+        ORDER BY own_corrected DESC, own_values DESC, deployed DESC,
+                 NOT untimed AND contains(flags, 'already_calibrated'), path DESC,
+                 CASE WHEN NOT untimed THEN line END, instrument_id
+    ) = 1
+), once AS (
+    SELECT * FROM best
+    QUALIFY untimed OR row_number() OVER (
+        PARTITION BY {_SERIES}, time_utc, untimed ORDER BY value, raw_value, flags
+    ) = 1
+)
+SELECT {_COLUMNS}, CAST(1 AS BIGINT) AS copies, CAST(0 AS DOUBLE) AS disagreement
+FROM marked WHERE NOT contested
+UNION ALL
+SELECT {_COLUMNS}, copies, round(spread, 6) FROM once
+WINDOW whole_day AS (PARTITION BY {_SERIES}, CAST(time_utc AS DATE))
+QUALIFY NOT untimed OR coalesce(
+    min(CASE WHEN NOT untimed AND value IS NOT NULL THEN source_id END) OVER whole_day = source_id
+    AND max(CASE WHEN NOT untimed AND value IS NOT NULL THEN source_id END) OVER whole_day
+        = source_id,
+    true
+)
+"""
+
+UNIQUE_READINGS = view(
+    "unique_readings",
+    "`readings` with each moment of a series once, where files overlap or a time is repeated.",
+    {
+        **READINGS.columns,
+        "copies": column(INTEGER, "How many rows of `readings` have this moment.", required=True),
+        "disagreement": column(
+            NUMBER, "Their highest `value` minus their lowest.", unit="as `unit`", required=True
+        ),
+    },
+    _SQL,
+)
