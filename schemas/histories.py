@@ -42,6 +42,12 @@ CALIBRATIONS = table(
         "uncertainty": column(
             NUMBER, "As stated, else that of its kind (k = 2).", unit=IN_UNIT, required=True
         ),
+        "scatter": column(
+            NUMBER,
+            "Replaces `uncertainty` where like instruments scatter more than that; else 0.",
+            unit=IN_UNIT,
+            required=True,
+        ),
         "change": column(
             NUMBER, "Mean change since the one before, batch offsets set aside.", unit=IN_UNIT
         ),
@@ -82,6 +88,8 @@ CALIBRATIONS = table(
             unit=IN_UNIT,
             required=True,
         ),
+        "settling_years": column(NUMBER, "The time constant of `settling`.", unit="year"),
+        "settling_size": column(NUMBER, "How far like instruments settle.", unit=IN_UNIT),
         **provenance(),
     },
 )

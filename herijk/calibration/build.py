@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __all__ = ["build_models", "models_from_output"]
 
 _TABLES = ("instruments", "calibration_points", "calibrations", "rejected_periods")
+_DRIFT = ("drift_model", "wander", "wander_beyond", "settling_years", "settling_size")
 _STANDARD_ATMOSPHERE = 1013.25
 
 
@@ -46,9 +47,8 @@ def build_models(tables: Tables, settings: Settings) -> Models:
     register = tables["instruments"]
     kinds = dict(zip(register["instrument_id"].tolist(), _list(register["kind"]), strict=True))
     first = rows.drop_duplicates(KEY[:2])
-    drifts = zip(
-        *(first[name].tolist() for name in ("drift_model", "wander", "wander_beyond")), strict=True
-    )
+    first = first.fillna({"settling_years": Method.settling_years, "settling_size": 0.0})
+    drifts = zip(*(first[name].tolist() for name in _DRIFT), strict=True)
     models = {}
     for (key, history), drift in zip(histories.items(), drifts, strict=True):
         kind = kinds.get(key[0]) if key[1] == "main" else None
@@ -94,7 +94,7 @@ def _calibrations(
             _times(rows["effective_time"]),
             [tuple(x[span]) for span in spans],
             [tuple(y[span]) for span in spans],
-            rows["uncertainty"].tolist(),
+            np.maximum(rows["uncertainty"], rows["scatter"]).tolist(),
             rows["doubt"].tolist(),
             rows["anomaly"].isin(["jump", "erratic"]).tolist(),
             _times(rows["valid_from"]),

@@ -12,31 +12,37 @@ DRIFT_MODELS: tuple[DriftModel, ...] = ("linear", "step", "settling")
 YEAR = 365.25 * 86400e6
 """In microseconds, the unit of every time here."""
 
-YOUTH = 0.25
-"""In years: the age that glass is taken to have at its first calibration."""
+SETTLING_YEARS = (0.5, 1.0, 2.0, 4.0)
+"""The time constants to choose from. The first holds where the evidence is thin."""
+
+_SECULAR = 0.03
+"""The drift a year that goes on in old glass, as a share of its early settling."""
 
 
-def settling_clock(age: Floats | float) -> Floats:
-    """The time in which settling glass drifts evenly: ln(age + 0.25), with age in years.
+def settled(age: Floats | float, settling_years: Floats | float) -> Floats:
+    """How far glass has settled at an age in years: 1 − exp(−age/τ) + 0.03·age.
 
-    Young glass settles fast and then slows (KNMI V-221, §4 and §5).
+    KNMI V-221, §4 reports an early fall of 0.015 to 0.05 °C that ends within about a year, and a
+    slow one of 0.001 to 0.002 °C a year that goes on for decades.
 
-    >>> round(float(settling_clock(0.75)), 6)
-    0.0
+    >>> round(float(settled(0.5, 0.5)), 3)
+    0.647
     """
-    return np.log(np.add(age, YOUTH))
+    return _SECULAR * np.asarray(age) - np.expm1(-np.divide(age, settling_years))
 
 
-def weight_of_later(
-    model: DriftModel, age: Floats, earlier: Floats | float, later: Floats | float
+def settling_weight(
+    age: Floats, earlier: Floats | float, later: Floats | float, settling_years: Floats | float
 ) -> Floats:
-    """The share of the later of two calibrations in a correction between them. Ages in years.
+    """The share of the later of two calibrations in a correction between them, in settling glass.
 
-    >>> weight_of_later("linear", np.array([1.0]), 0.0, 4.0)
-    array([0.25])
+    >>> settling_weight(np.array([0.0, 1.0, 4.0]), 0.0, 4.0, 0.5).round(2)
+    array([0. , 0.8, 1. ])
     """
-    if model == "step":
-        return np.zeros(len(age))
-    if model == "settling":
-        age, earlier, later = settling_clock(age), settling_clock(earlier), settling_clock(later)
-    return (age - earlier) * (1 / (later - earlier))
+    start = settled(earlier, settling_years)
+    return (settled(age, settling_years) - start) / (settled(later, settling_years) - start)
+
+
+def log_age(age: Floats) -> Floats:
+    """ln(age + 0.25 years): a clock on which glass of any time constant falls about evenly."""
+    return np.log(age + 0.25)

@@ -1,6 +1,7 @@
 """Points gathered into calibrations, each with its instrument's kind, rules and life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,22 +35,45 @@ class Fleet:
     repairs: pd.DataFrame
     """`instrument_id`, `part` and `time`."""
     settings: CalibrationSettings
+    _coded: dict[str, tuple[Integers, list[str]]] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def rule(self, name: str) -> np.ndarray:
         """One of the `KindRules` for each calibration; NaN where a number is not set."""
-        codes, families = pd.factorize(self.rows["family"])
+        codes, families = self._factors("family")
         values = [getattr(rules_of(family, self.settings), name) for family in families]
         return np.array([np.nan if value is None else value for value in values])[codes]
 
-    @property
+    def codes(self, *columns: str) -> Integers:
+        """A number from 0 for each distinct combination of these columns, nulls included."""
+        code = np.zeros(len(self), dtype=np.int64)
+        for own, values in map(self._factors, columns):
+            code = pd.factorize(code * len(values) + own)[0]
+        return code
+
+    def _factors(self, column: str) -> tuple[Integers, list[str]]:
+        if column not in self._coded:
+            codes, values = pd.factorize(self.rows[column], use_na_sentinel=False)
+            self._coded[column] = codes, values.tolist()
+        return self._coded[column]
+
+    @cached_property
+    def resolution(self) -> Floats:
+        """The step in which the corrections of like instruments are written."""
+        micro = np.round(np.clip(self.curves.corrections, -1e9, 1e9) * 1e6).astype(np.int64)
+        group = self.codes("instrument_group")
+        step = np.zeros(len(self), dtype=np.int64)
+        np.gcd.at(step, group, self.curves.reduce(np.gcd, micro))
+        return step[group] / 1e6
+
+    @cached_property
     def glass(self) -> Mask:
         """Whether the instrument may settle as glass does."""
         return self.rows["family"].isin(_GLASS).to_numpy()
 
-    @property
+    @cached_property
     def sigma(self) -> Floats:
         """The standard uncertainty to judge by. A stated 0 is no measure."""
         stated = self.rows["uncertainty"].to_numpy()

@@ -6,12 +6,13 @@ correction(time, reading) = zero(time) + scale(time, reading), after KNMI V-221,
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from herijk.arrays import Floats, Integers, Mask
-from herijk.calibration.clock import YEAR, DriftModel, settling_clock, weight_of_later
+from herijk.calibration.clock import YEAR, DriftModel, settled, settling_weight
 from herijk.calibration.knots import Calibration, Knot, knots_of, tick_of
 from herijk.flags import Flag
 from herijk.flags.calibration import (
@@ -42,6 +43,9 @@ class Method:
     """Standard deviation of a year's unseen drift between calibrations."""
     wander_beyond: float = 0.0
     """The same outside the calibrated dates."""
+    settling_years: float = 0.5
+    settling_size: float = 0.0
+    """The time constant of the `settling` model, and how far like instruments settle."""
     zero_point: float = 0.0
     """The reading at which the correction is called `zero`."""
     slope_uncertainty: float = 0.0
@@ -98,7 +102,9 @@ class Held(Stretch):
         elapsed = years
         if method.drift_model == "settling":
             age = self._age(knot.tick)
-            elapsed = settling_clock(age + years) - settling_clock(age)
+            constant = method.settling_years
+            elapsed = settled(age + years, constant) - settled(age, constant)
+            trend = max(abs(trend), method.settling_size)
         variance = (method.wander_beyond**2 + jump_variance) * years + (trend * elapsed) ** 2
         outside = self._outside(knot, value, marks, 1.0)
         uncertainty = np.sqrt(knot.uncertainty**2 + 4 * variance + outside**2)
@@ -119,7 +125,7 @@ class Held(Stretch):
                 steady += float(np.mean(change))
         years = float(self._age(self.life[-1].tick))
         settles = self.method.drift_model == "settling"
-        elapsed = float(settling_clock(years) - settling_clock(0.0)) if settles else years
+        elapsed = float(settled(years, self.method.settling_years)) if settles else years
         # A short history shows mostly noise, which must not be taken for a fast drift.
         return steady / max(elapsed, 1.0), jumps / max(years, 1.0)
 
@@ -147,15 +153,15 @@ class Between(Stretch):
         change = both.imag
 
         fraction = (ticks - earlier.tick) * (1 / (later.tick - earlier.tick))
-        weight = fraction if method.drift_model == "linear" else self._weight(ticks)
+        weight = fraction if self._model == "linear" else self._weight(ticks)
         zero = first_zero + (last_zero - first_zero) * weight
         scale = both.real + change * weight - zero
 
         bridge = fraction * (1 - fraction)
         wander = method.wander**2 * (later.tick - earlier.tick) / YEAR
-        if method.drift_model == "linear":
+        if self._model == "linear":
             variance = bridge * (change * change + wander)
-        elif method.drift_model == "step":
+        elif self._model == "step":
             variance = fraction * change * change + bridge * wander
         elif later.jumped:
             variance = (bridge + (fraction - weight) ** 2) * change * change + bridge * wander
@@ -180,9 +186,21 @@ class Between(Stretch):
         weight = float(self._weight(ticks)[0])
         return [(self.earlier, 1 - weight), (self.later, weight)]
 
+    @cached_property
+    def _model(self) -> DriftModel:
+        """Settling only ever lowers a correction. A rise has another cause, and is taken as even."""
+        points = self.later.points
+        falls = np.mean(self.later.at(points) - self.earlier.at(points)) < -1e-9
+        model = self.method.drift_model
+        return "linear" if model == "settling" and not falls else model
+
     def _weight(self, ticks: Integers) -> Floats:
-        ages = self._age(self.earlier.tick), self._age(self.later.tick)
-        return weight_of_later(self.method.drift_model, self._age(ticks), *ages)
+        if self._model == "step":
+            return np.zeros(len(ticks))
+        age, earlier, later = map(self._age, (ticks, self.earlier.tick, self.later.tick))
+        if self._model == "linear":
+            return (age - earlier) / (later - earlier)
+        return settling_weight(age, earlier, later, self.method.settling_years)
 
 
 def lay_out(

@@ -10,7 +10,7 @@ from herijk.calibration.categories import categorise
 from herijk.calibration.fleet import KEY
 from herijk.calibration.history import History
 from herijk.calibration.limits import conformity_probability, rounded, within
-from herijk.calibration.wording import Named, findings_at, names_of
+from herijk.calibration.wording import Named, findings_at
 
 __all__ = ["judge"]
 
@@ -45,7 +45,7 @@ def judge(history: History, tables: Tables) -> Tables:
     wrongly = case.practised & at_fault
     wrongly[case.practised.isna()] = pd.NA
     recommended = fleet.rule("recommended_tolerance")
-    names = names_of(rows)
+    names = history.names
     reasons = _reasons(case, names, history)
     verdicts = rows[[*KEY, "unit", "source_id", "line"]].assign(
         max_abs_correction=case.largest,
@@ -97,14 +97,15 @@ def _case(history: History, lowest: Floats, highest: Floats) -> _Case:
     # Rounding only ever let instruments through: it failed none that was within the limit.
     by_limit = _unless_unset(within(np.minimum(as_judged, largest), tolerance), tolerance)
     over = ~within(largest, tolerance) & ~np.isnan(tolerance)
-    offset = calibrations["batch_offset"].to_numpy()
+    curves = fleet.curves
+    own_largest = curves.reduce(np.maximum, np.abs(curves.corrections - history.lab_error))
     return _Case(
         largest=largest,
         tolerance=tolerance,
         practised=pd.array(accepted.fillna(pd.Series(by_limit)), dtype="boolean"),
         recorded=accepted.notna().to_numpy(),
         over=over,
-        excused=over & within(np.maximum(offset - lowest, highest - offset), tolerance),
+        excused=over & within(own_largest, tolerance),
         impossible=(calibrations["anomaly"] == "impossible").to_numpy(),
         jumped=calibrations["anomaly"].isin(["jump", "erratic"]).to_numpy(),
     )
@@ -115,7 +116,6 @@ def _unless_unset(passed: Mask, limit: Floats) -> pd.arrays.BooleanArray:
 
 
 def _reasons(case: _Case, names: list[Named], history: History) -> list[str]:
-    offsets = history.tables["calibrations"]["batch_offset"].to_numpy()
     accepted = case.practised.to_numpy(object, na_value=None)
     reasons = []
     for i, name in enumerate(names):
@@ -126,7 +126,7 @@ def _reasons(case: _Case, names: list[Named], history: History) -> list[str]:
             side = "exceeds" if case.over[i] else "is within"
             facts = f"{largest} {side} the limit of {name.amount(case.tolerance[i])}"
         if case.excused[i]:
-            facts += f", but only by the lab's offset of {name.amount(offsets[i], signed=True)}"
+            facts += ", but only by the lab's batch offset"
         if case.jumped[i]:
             facts += f", {'and' if case.over[i] else 'but'} its curve {history.moves[i]}"
         reasons.append(f"{_outcome(case, i, accepted[i])}: {facts}.")

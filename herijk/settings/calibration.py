@@ -26,6 +26,9 @@ class KindRules(Section):
     uncertainty: PositiveFloat = 0.05
     """Of a calibration that states none, expanded (k = 2)."""
 
+    least_jump: NonNegativeFloat = 0.005
+    """No smaller change is a jump or a batch offset, however stable the fleet."""
+
     interval_months: PositiveFloat = 38
     """A longer time between two calibrations is a `record_gap`."""
 
@@ -74,10 +77,12 @@ class CalibrationSettings(Section):
     auxiliary: KindRules = KindRules(uncertainty=0.1)
     """The auxiliary thermometer of a reversing thermometer."""
 
-    barometer: KindRules = KindRules(tolerance=0.3, uncertainty=0.1, largest_credible=30)
+    barometer: KindRules = KindRules(
+        tolerance=0.3, uncertainty=0.1, least_jump=0.05, largest_credible=30
+    )
     """Barometers (KNMI TR-14, §1)."""
 
-    manometer: KindRules = KindRules(uncertainty=0.1, largest_credible=None)
+    manometer: KindRules = KindRules(uncertainty=0.1, least_jump=0, largest_credible=None)
     """Manometers. Give each its own `tolerance` in the register."""
 
     @field_validator(

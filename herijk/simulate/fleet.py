@@ -38,7 +38,7 @@ class Sensors:
         age = np.maximum(day - self.born[sensor], 0) / _YEAR
         total = self.level[sensor] + self.slope[sensor] * x + self.bow[sensor] * x * (x - 20)
         total += self.drift[sensor] * age
-        # Not the logarithm that the analysis assumes, so that it is not tried on its own model.
+        # Not the exponential that the analysis assumes, so that it is not tried on its own model.
         total -= self.settling[sensor] * (1 - (1 + age / self.settling_years[sensor]) ** -0.7)
         for column in range(self.jump_day.shape[1]):
             moved = self.jump_level[sensor, column] + self.jump_slope[sensor, column] * x

@@ -1,0 +1,178 @@
+"""What a calibration history shows, each time with a size and a sentence to act on."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from herijk.calibration.anomalies import Anomalies
+from herijk.calibration.fleet import Fleet
+from herijk.calibration.moves import Move
+from herijk.calibration.slips import Slip
+from herijk.calibration.wording import Named, findings_at
+
+_MONTH = 1 / 12
+_LOST_FILES = (
+    ("1991-10", "1994-05", "October 1991 to April 1994"),
+    ("2000-06", "2005-04", "June 2000 to March 2005"),
+)
+"""KNMI's calibrations of these periods are lost (TR-328, footnote 37)."""
+
+_SLIPS = {
+    "incredible": "has a correction of {size}, which no working instrument has",
+    "sign": "is the mirror image of its neighbour, {size} away: it has lost its minus signs",
+    "point_sign": "has the wrong sign at point {point:g}, which puts it {size} off its curve",
+    "point": "lies {size} off its own curve at point {point:g}",
+    "stray": "lies {size} off its own curve at point {point:g}",
+    "gross": "lies {size} from the calibrations either side, which agree",
+}
+
+_Found = tuple[int, float, str]
+"""Place, size and message."""
+
+
+class Narrator:
+    """Puts a fleet's anomalies into words."""
+
+    def __init__(self, fleet: Fleet, anomalies: Anomalies, names: list[Named]) -> None:
+        self.fleet, self.anomalies, self.names = fleet, anomalies, names
+
+    def findings(self) -> list[pd.DataFrame]:
+        """Rows of `findings`, a frame per kind."""
+        kinds = {
+            "jump": [self._jump(move) for move in self._moves("jump")],
+            "erratic": self._erratic(),
+            "outlier": [self._outlier(move) for move in self._moves("outlier")]
+            + [self._slip(place, slip) for place, slip in self.anomalies.slips.items()],
+            "drift": [self._drift(m) for m in self.anomalies.level.moves if m.kind == "drift"],
+            "record_gap": self._gaps(),
+        }
+        frames = []
+        for kind, found in kinds.items():
+            places, sizes, messages = zip(*sorted(found), strict=True) if found else ((), (), ())
+            frames.append(
+                findings_at(self.fleet.rows, np.array(places, int), kind, sizes, messages)
+            )
+        frames[-1]["unit"] = "months"
+        frames[-2]["unit"] += " per year"
+        return frames
+
+    def phrases(self) -> dict[int, str]:
+        """For each calibration that jumped, how its curve did."""
+        return {move.place: self._phrase(move) for move in self._moves("jump", "erratic")}
+
+    def size(self, move: Move) -> float:
+        """The mean change; where the slope changed, the change at the worse end of the range."""
+        if not move.of_tilt:
+            return move.size
+        level = self.anomalies.level.change[move.place] if move.kind != "outlier" else 0.0
+        return float(max(level + move.size, level - move.size, key=abs))
+
+    def _moves(self, *kinds: str) -> list[Move]:
+        return [self.anomalies.moves[place] for place in self.anomalies.places(*kinds)]
+
+    def _phrase(self, move: Move) -> str:
+        size = self.names[move.place].amount(self.size(move), signed=True)
+        how = f"changed slope, by {size} at one end," if move.of_tilt else f"jumped by {size}"
+        again = ", one of several moves to and fro" if move.kind == "erratic" else ""
+        return f"{how} since {self.names[move.previous].date}{again}"
+
+    def _yardstick(self, move: Move) -> str:
+        normal = self.names[move.place].amount(move.sigma * self.fleet.settings.jump_threshold)
+        source = "Scatter among like instruments" if move.pooled else "The calibration uncertainty"
+        return f"{source} explains {normal} at most."
+
+    def _jump(self, move: Move) -> _Found:
+        name = self.names[move.place]
+        message = (
+            f"{name.instrument} was found on {name.date} to have {self._phrase(move)}. "
+            f"{self._yardstick(move)} When it happened is unknown, so the readings in between "
+            "(flag spans_jump) are less certain. Compare them with a neighbouring station."
+        )
+        return move.place, self.size(move), message
+
+    def _erratic(self) -> list[_Found]:
+        lives = defaultdict(list)
+        for move in self._moves("erratic"):
+            lives[self.fleet.life[move.place]].append(move)
+        found = []
+        for moves in lives.values():
+            last, largest = self.names[moves[-1].place], max(abs(self.size(m)) for m in moves)
+            message = (
+                f"{last.instrument} moved to and fro {len(moves)} times between "
+                f"{self.names[moves[0].previous].date} and {last.date}, by up to "
+                f"{last.amount(largest)}. {self._yardstick(moves[-1])} Its calibrations say little "
+                "about the time between them: take it out of service, and distrust its readings."
+            )
+            found.append((moves[-1].place, largest, message))
+        return found
+
+    def _treatment(self) -> str:
+        if self.fleet.settings.drop_outliers:
+            return "It is not applied. Check the certificate."
+        return (
+            "It is applied, with a wider uncertainty. Check the certificate, or set drop_outliers."
+        )
+
+    def _outlier(self, move: Move) -> _Found:
+        name = self.names[move.place]
+        same_day = self.fleet.age[move.place] == self.fleet.age[move.previous]
+        others = "another of that day" if same_day else "the calibrations either side, which agree"
+        message = (
+            f"{name.instrument}: the calibration of {name.date} lies "
+            f"{name.amount(move.size, signed=True)} {'in slope ' if move.of_tilt else ''}"
+            f"from {others}. {self._treatment()}"
+        )
+        return move.place, move.size, message
+
+    def _slip(self, place: int, slip: Slip) -> _Found:
+        name = self.names[place]
+        fault = _SLIPS[slip.cause].format(
+            size=name.amount(slip.size, signed=True), point=slip.point
+        )
+        remedy = "It is never applied. Check the certificate, and mend it with an erratum."
+        if slip.cause == "incredible":
+            remedy += " If it is right, raise largest_credible."
+        remedy = self._treatment() if slip.cause == "stray" else remedy
+        return (
+            place,
+            slip.size,
+            f"{name.instrument}: the certificate of {name.date} {fault}. {remedy}",
+        )
+
+    def _drift(self, move: Move) -> _Found:
+        name = self.names[move.place]
+        message = (
+            f"{name.instrument} drifted steadily up to {name.date}, by "
+            f"{name.amount(move.size, signed=True)} a year. The corrections follow this between "
+            "calibrations but not after the last: calibrate it more often."
+        )
+        return move.place, move.size, message
+
+    def _gaps(self) -> list[_Found]:
+        fleet, rows = self.fleet, self.fleet.rows
+        times = rows["effective_time"].to_numpy()
+        months = np.diff(times, prepend=times[:1]) / np.timedelta64(1, "D") / 365.25 / _MONTH
+        due = fleet.rule("interval_months")
+        # Months differ in length, and a calibration on the very day that it is due is in time.
+        late = (months > due + 0.1) & (np.diff(fleet.life, prepend=-1) == 0)
+        platinum = (rows["family"] == "platinum").to_numpy()
+        found = []
+        for place in np.flatnonzero(late).tolist():
+            name = self.names[place]
+            lost = [
+                period
+                for start, end, period in _LOST_FILES
+                if platinum[place]
+                and times[place - 1] < np.datetime64(end)
+                and times[place] > np.datetime64(start)
+            ]
+            message = (
+                f"{name.instrument} has no calibration on record in the {months[place]:.0f} months "
+                f"from {self.names[place - 1].date} to {name.date}; the interval is {due[place]:g}. "
+                "That is no proof of neglect: look for the missing sheets."
+            )
+            if lost:
+                message += f" KNMI lost its files of {' and of '.join(lost)}."
+            found.append((place, float(months[place]), message))
+        return found
