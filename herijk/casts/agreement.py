@@ -26,7 +26,7 @@ class Consensus:
 
 def mean_by_bottle(slot: Integers, value: Floats) -> Floats:
     """The mean of each bottle's values, NaN left out."""
-    return pd.Series(value).groupby(slot).mean().to_numpy()
+    return pd.Series(value).groupby(slot).mean().to_numpy(float)
 
 
 def combine(slot: Integers, value: Floats, uncertainty: Floats) -> Consensus:
@@ -54,7 +54,7 @@ def combine(slot: Integers, value: Floats, uncertainty: Floats) -> Consensus:
     return Consensus(
         mean=values.mean().to_numpy(),
         uncertainty=np.where(disagree, covering, of_mean),
-        count=count.to_numpy(np.int64),
+        count=np.asarray(count, dtype=np.int64),
         spread=(values.max() - values.min()).where(count > 1).to_numpy(),
         pairs=pairs,
     )

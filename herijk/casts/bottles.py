@@ -117,7 +117,8 @@ def _work_out(
         depth_m=depths.mean,
         depth_uncertainty_m=np.hypot(depths.uncertainty, shared_u),
     )
-    bottles = bottles.assign(**place_bottles(bottles, bottle_flags).to_dict("series"))
+    placed = place_bottles(bottles, bottle_flags)
+    bottles[placed.columns] = placed
     columns = WaterColumns(bottles["cast_id"], settings)
     bottles["water_column"] = columns.names
     bottles["pressure_dbar"] = columns.apply(

@@ -71,7 +71,7 @@ def _stray(rows: pd.DataFrame) -> Mask:
     east = (rows["longitude"] - first["longitude"] + 180) % 360 - 180
     offsets = pd.DataFrame(
         {
-            "days": (rows["time_utc"] - first["time_utc"]) / pd.Timedelta(days=1),
+            "days": (rows["time_utc"] - first["time_utc"]).to_numpy() / np.timedelta64(1, "D"),
             "north": rows["latitude"],
             "east": east * np.cos(np.radians(rows["latitude"])),
         }
@@ -147,7 +147,8 @@ def _uncertainty(rows: pd.DataFrame, history: Floats, outlook: budgets.Outlook) 
     """Tabel V, doubled. The history's uncertainty replaces the like terms if it is larger."""
     uncertainty = np.full(len(rows), np.nan)
     for _, same in rows.dropna(subset="division").groupby(["protected", "division"]):
-        terms = budgets.reversing_budget(*same.iloc[0][["protected", "division"]], outlook).terms
+        one = same.iloc[0]
+        terms = budgets.reversing_budget(one["protected"], one["division"], outlook).terms
         calibration = 2 * budgets.total(t for t in terms if t.name in _CALIBRATION_TERMS)
         rest = 2 * budgets.total(t for t in terms if t.name not in _CALIBRATION_TERMS)
         uncertainty[same.index] = np.hypot(rest, np.fmax(calibration, history[same.index]))

@@ -35,12 +35,12 @@ _LAYOUT = Layout(
     (
         *(
             replace(column, required=False, missing=_SLASHES) if column.name == "value" else column
-            for column in readings.FORMATS[0].layout.columns
+            for column in readings.COLUMNS
         ),
         Column("siam_status", synonyms=("status", "status_code", "statusletter")),
         *(Column(name, "number", missing=_SLASHES) for name in _VOLTAGES),
     ),
-    either=[("instrument_id",), ("station_id", "variable")],
+    either=readings.SERIES,
 )
 
 _Latest = dict[tuple[object, ...], tuple[Times, Floats]]
@@ -93,7 +93,7 @@ def _finish(records: Records, latest: _Latest) -> None:
     voltages = [columns.pop(name, None) for name in _VOLTAGES]
     if "value" not in columns:
         _to_ohms(records, voltages)
-    readings._finish(records)
+    readings.finish(records)
     flags = Flags.parse(columns["flags"]) if "flags" in columns else Flags(len(records.lines))
     if "siam_status" in columns:
         _take_status(records, columns.pop("siam_status"), flags)
