@@ -1,0 +1,88 @@
+"""Like instruments together: their mean curve by batch, and the lab's offsets that they show."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from herijk.report.queries import Database, day, records
+
+_MOST_GROUPS = 50
+_MOST_OFFSETS = 200
+_MOST_POINTS = 50
+_BATCH_YEARS = 5
+
+_GROUPS = f"""
+    SELECT instrument_group AS id, min(unit) AS unit, count(DISTINCT instrument_id) AS instruments,
+           count(*) OVER () AS total
+    FROM calibrations WHERE part = 'main' GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT {_MOST_GROUPS}
+"""
+_LAST_CURVES = f"""
+    WITH own AS (
+        SELECT *, min(year(calibrated_on)) OVER (PARTITION BY instrument_id) AS first_year
+        FROM calibrations WHERE part = 'main' AND used
+        QUALIFY row_number() OVER (
+            PARTITION BY instrument_id ORDER BY points > 1 DESC, effective_time DESC, lab
+        ) = 1
+    )
+    SELECT instrument_group, first_year // {_BATCH_YEARS} * {_BATCH_YEARS} AS batch,
+           list_sort(list([point, correction])) AS curve
+    FROM own c JOIN calibration_points p USING (instrument_id, part, calibrated_on, date_precision)
+    WHERE p.lab IS NOT DISTINCT FROM c.lab AND p.used
+    GROUP BY instrument_group, batch, instrument_id ORDER BY batch, instrument_id
+"""
+_OFFSETS = f"""
+    SELECT instrument_group, {day("min(effective_time)")} AS date, c.lab,
+           round(min(batch_offset), 4) AS size,
+           round(arg_min(b.uncertainty, abs(size - batch_offset)), 4) AS uncertainty
+    FROM calibrations c JOIN batch_offsets b USING (calibrated_on)
+    WHERE b.lab IS NOT DISTINCT FROM c.lab AND batch_offset <> 0 AND part = 'main'
+    GROUP BY instrument_group, calibrated_on, c.lab ORDER BY ALL
+"""
+
+
+def fleet_groups(db: Database) -> dict[str, Any]:
+    """The largest groups of instruments of one kind, maker and model."""
+    curves: dict[str, dict[int, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
+    for group, batch, curve in db.execute(_LAST_CURVES).fetchall():
+        curves[group][batch].append(np.array(curve).T)
+    offsets = defaultdict(list)
+    for row in records(db, _OFFSETS):
+        offsets[row.instrument_group].append(row[1:])
+    groups = records(db, _GROUPS)
+    items = [
+        {
+            "id": group.id,
+            "unit": group.unit,
+            "instruments": group.instruments,
+            "batches": list(_mean_curves(curves[group.id])),
+            "offsets": (len(offsets[group.id]), offsets[group.id][:_MOST_OFFSETS]),
+        }
+        for group in groups
+    ]
+    fields = {"offsets": ["date", "lab", "size", "uncertainty"]}
+    return {"total": groups[0].total if groups else 0, "fields": fields, "items": items}
+
+
+def _mean_curves(batches: dict[int, list[np.ndarray]]) -> Iterator[dict[str, Any]]:
+    """The mean and standard deviation of each batch (KNMI TR-328, figure 14).
+
+    They are taken at the batch's commonest points, of the curves that reach that far.
+    """
+    for year, curves in batches.items():
+        ((points, _),) = Counter(tuple(curve[0].tolist()) for curve in curves).most_common(1)
+        points = points[:: len(points) // _MOST_POINTS + 1]
+        values = np.array([np.interp(points, *curve, left=np.nan, right=np.nan) for curve in curves])
+        counts = np.count_nonzero(~np.isnan(values), axis=0)
+        with np.errstate(all="ignore"):
+            mean = np.nansum(values, axis=0) / counts
+            spread = np.sqrt(np.nansum((values - mean) ** 2, axis=0) / (counts - 1))
+        yield {
+            "years": f"{year}–{year + _BATCH_YEARS - 1}",
+            "instruments": len(curves),
+            "points": points,
+            "counts": counts.tolist(),
+            "mean": mean.round(5).tolist(),
+            "spread": spread.round(5).tolist(),
+        }

@@ -1,0 +1,115 @@
+"""Each instrument's history, for the page to draw."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from herijk.calibration.build import models_from_output
+from herijk.report.drift import drift_band
+from herijk.report.queries import (
+    SYNTHETIC_INSTRUMENTS,
+    Database,
+    as_known,
+    day,
+    grouped,
+    records,
+)
+from herijk.report.shelf import Shelf
+from herijk.store.output import settings_of
+
+_MOST = 3000
+_MOST_ROWS = 100
+
+# Those that matter most come first, since the page may have no room for all.
+_INSTRUMENTS = f"""
+    WITH judged AS (
+        SELECT instrument_id, bool_or(should_have_been_rejected) AS wrong, count(*) AS calibrations
+        FROM verdicts WHERE part = 'main' GROUP BY ALL
+    ), read AS (
+        SELECT instrument_id, sum(readings)::BIGINT AS readings,
+               min(first_time) AS first, max(last_time) AS last
+        FROM series_months GROUP BY ALL
+    ), served AS (
+        SELECT instrument_id, min(start) AS first, max(coalesce("end", start)) AS last
+        FROM deployments GROUP BY ALL
+    ), grouping AS (
+        SELECT instrument_id, min(instrument_group) AS family, min(unit) AS unit
+        FROM calibrations WHERE part = 'main' GROUP BY ALL
+    )
+    SELECT instrument_id AS id, kind, maker, model, status, category, family, grouping.unit,
+           coalesce(wrong, false) AS wrong, coalesce(readings, 0) AS readings,
+           instrument_id IN {SYNTHETIC_INSTRUMENTS} AS synthetic, count(*) OVER () AS total,
+           least(read.first, served.first) AS first, greatest(read.last, served.last) AS last
+    FROM instruments LEFT JOIN judged USING (instrument_id) LEFT JOIN read USING (instrument_id)
+    LEFT JOIN served USING (instrument_id) LEFT JOIN grouping USING (instrument_id)
+    LEFT JOIN instrument_categories USING (instrument_id)
+    ORDER BY wrong DESC, judged.calibrations IS NULL, readings = 0, instrument_id LIMIT {_MOST}
+"""
+_KEY = " AND ".join(
+    f"c.{name} IS NOT DISTINCT FROM {{0}}.{name}"
+    for name in ("instrument_id", "part", "calibrated_on", "date_precision", "lab")
+)
+_CALIBRATIONS = f"""
+    WITH points AS (
+        SELECT instrument_id, part, calibrated_on, date_precision, lab,
+               list_sort(coalesce(list([point, correction]) FILTER (used),
+                                  list([point, correction]))) AS curve
+        FROM calibration_points GROUP BY ALL
+    ), c AS (SELECT *, {as_known("calibrated_on")} AS date FROM calibrations WHERE part = 'main')
+    SELECT c.instrument_id AS key, date, (effective_time::DATE - DATE '1970-01-01') AS day, c.lab,
+           [round(pair[1], 4) FOR pair IN curve] AS points,
+           [round(pair[2], 6) FOR pair IN curve] AS corrections,
+           round(uncertainty, 6) AS uncertainty, round(max_abs_correction, 6) AS largest, tolerance,
+           round(change + batch_offset, 4) AS change, anomaly, used::INT AS used,
+           CASE WHEN should_have_been_rejected THEN 'wrong' WHEN passed_as_practised THEN 'passed'
+                WHEN NOT passed_as_practised THEN 'rejected' END AS verdict,
+           CASE WHEN anomaly IS NOT NULL OR NOT passed_strict OR NOT passed_as_practised
+                THEN reason END AS reason,
+           dense_rank() OVER (PARTITION BY c.instrument_id ORDER BY valid_from NULLS FIRST) AS life,
+           s.rowid AS file, c.line
+    FROM c JOIN points p ON {_KEY.format("p")} JOIN verdicts v ON {_KEY.format("v")}
+    LEFT JOIN sources s ON s.source_id = c.source_id
+"""
+_DETAILS = {
+    "calibrations": (_CALIBRATIONS, "day DESC, lab, date"),
+    "deployments": (
+        f"""SELECT instrument_id AS key, station_id AS station, variable, {day("start")} AS start,
+                   {day('"end"')} AS stop FROM deployments""",
+        "start, station, variable, stop",
+    ),
+    "rejections": (
+        f"""SELECT instrument_id AS key, {day("start")} AS start, {day('"end"')} AS stop
+            FROM rejected_periods""",
+        "start, stop",
+    ),
+    "findings": (
+        # The verdicts already say what is out of tolerance.
+        """SELECT instrument_id AS key, kind, left(message, 600) AS message FROM findings
+           WHERE kind <> 'out_of_tolerance'""",
+        "kind, message",
+    ),
+}
+_SHOWN = ("id", "kind", "maker", "model", "status", "category", "family", "unit", "readings")
+
+
+def instrument_shelf(db: Database) -> Shelf:
+    """The instruments, those that should have been rejected first."""
+    rows = records(db, _INSTRUMENTS)
+    names = [row.id for row in rows]
+    details = {
+        name: grouped(db, query, order, names, _MOST_ROWS)
+        for name, (query, order) in _DETAILS.items()
+    }
+    models = models_from_output(db, settings_of(db))
+
+    def items() -> Iterator[dict[str, Any]]:
+        for row in rows:
+            model = models.get((row.id, "main"))
+            yield {
+                **{name: value for name in _SHOWN if (value := getattr(row, name)) is not None},
+                **{mark: 1 for mark in ("wrong", "synthetic") if getattr(row, mark)},
+                **{name: held.of(row.id) for name, held in details.items() if row.id in held.rows},
+                "drift": model and drift_band(model, [row.first, row.last]),
+            }
+
+    fields = {name: held.fields for name, held in details.items()}
+    return Shelf(rows[0].total if rows else 0, fields, items())

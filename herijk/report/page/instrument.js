@@ -1,0 +1,116 @@
+// One instrument: its curves against the tolerance, its drift, and its verdicts.
+
+const FILES = new Map(DATA.files);
+const VERDICTS = { wrong: "should have been rejected", passed: "accepted", rejected: "rejected" };
+
+function calibrationsOf(item) {
+  return rowsOf(DATA.instruments, item, "calibrations").reverse();
+}
+
+// A certificate's correction at a reading: linear between its points, held outside them.
+function correctionAt({ points, corrections }, reading) {
+  const next = points.findIndex((point) => point >= reading);
+  if (next <= 0) return corrections.at(next);
+  const share = (reading - points[next - 1]) / (points[next] - points[next - 1]);
+  return corrections[next - 1] + share * (corrections[next] - corrections[next - 1]);
+}
+
+const colourOf = (one, otherwise) => ({ wrong: RED, rejected: AMBER })[one.verdict] ?? otherwise;
+
+function curvesFigure(item, calibrations) {
+  const curves = calibrations.filter((one) => one.points.length > 1);
+  if (!curves.length) return null;
+  const traces = curves.map((one, i) => {
+    const color = colourOf(one, tint(BLUE, 0.35 + (0.65 * (i + 1)) / curves.length));
+    return {
+      x: one.points, y: one.corrections, name: one.date, mode: "lines+markers",
+      showlegend: curves.length <= 12 || one.verdict === "wrong",
+      line: { color, width: one.verdict === "wrong" ? 2.5 : 1.5, dash: one.used ? "solid" : "dot" },
+      marker: { color, size: 5 },
+    };
+  });
+  const { tolerance } = curves.at(-1);
+  const shapes = !tolerance ? [] : named("tolerance", [{
+    type: "rect", xref: "paper", x0: 0, x1: 1, y0: -tolerance, y1: tolerance, layer: "below",
+    fillcolor: tint(GREEN, 0.1), line: { color: tint(GREEN, 0.6), width: 1 },
+  }]);
+  const reach = Math.max(tolerance ?? 0, ...curves.map((one) => one.largest)) * 1.12;
+  return figure(
+    "Calibration curves",
+    "Darker is later. Red should have been rejected, amber was rejected, and dotted is not used.",
+    traces,
+    {
+      xaxis: { ...quantityAxis("Reading", item.unit), zeroline: false },
+      yaxis: { ...quantityAxis("Correction", item.unit), ...(tolerance && { range: [-reach, reach] }) },
+      shapes,
+    });
+}
+
+function driftFigure(item, calibrations) {
+  const { drift } = item;
+  if (!drift) return null;
+  const x = drift.days.map(dateOf);
+  const shown = (used) => {
+    const own = calibrations.filter((one) => one.used === used);
+    return {
+      x: own.map((one) => dateOf(one.day)), y: own.map((one) => correctionAt(one, drift.at)),
+      text: own.map((one) => plain([one.date, one.lab, one.anomaly].filter(Boolean).join(", "))),
+      name: used ? "calibration" : "not used", mode: "markers", hoverinfo: "y+text",
+      marker: { size: 8, symbol: used ? "circle" : "x", color: own.map((one) => colourOf(one, BLUE)) },
+      error_y: errorBars(own.map((one) => one.uncertainty), GREY),
+    };
+  };
+  const rejections = rowsOf(DATA.instruments, item, "rejections");
+  return figure(
+    drift.at === 0 ? "Zero-point drift" : `Drift at ${drift.at} ${symbol(item.unit)}`,
+    `The correction as applied, by the ${drift.model} model. ` +
+      "The band is the uncertainty of calibration and drift.",
+    [
+      band(x, drift.correction, drift.uncertainty, BLUE, { name: "uncertainty" }),
+      { x, y: drift.correction, name: "applied", mode: "lines", line: { color: BLUE, width: 1.8 } },
+      shown(1),
+      shown(0),
+    ],
+    {
+      xaxis: timeAxis(),
+      yaxis: quantityAxis("Correction", item.unit),
+      shapes: [
+        ...named("not to be trusted", rejections.map((one) => period(one.start, one.stop ?? x.at(-1), RED))),
+        ...named("repair", drift.repairs.map((day) => moment(dateOf(day), GREEN, "dash"))),
+      ],
+    });
+}
+
+function instrumentPanel(item) {
+  const calibrations = calibrationsOf(item);
+  const unit = item.unit ? `, ${symbol(item.unit)}` : "";
+  return [
+    facts(item.id, [item.wrong && badge("wrong", VERDICTS.wrong), item.synthetic && badge("synthetic")], [
+      words(item.kind) ?? "kind unknown", item.maker, item.model, words(item.status),
+      some(calibrations.total, "calibration"), some(item.readings, "reading"),
+    ]),
+    figures(curvesFigure(item, calibrations), driftFigure(item, calibrations)),
+    ...table(calibrations, [
+      ["Calibration", (one) => one.date, "date"],
+      ["Lab", (one) => one.lab],
+      ["Points", (one) => one.points.length, "number"],
+      [`Largest correction${unit}`, (one) => amount(one.largest), "number"],
+      ["Verdict", (one) => [
+        badge(one.verdict ?? "none", VERDICTS[one.verdict] ?? "not judged"), " ",
+        one.anomaly && badge(one.anomaly), " ", !one.used && badge("unused", "not used"),
+        small(one.reason),
+      ]],
+      ["Source", (one) => small(`${FILES.get(one.file)}, line ${one.line}`)],
+    ], "verdicts"),
+    ...table(rowsOf(DATA.instruments, item, "deployments"), [
+      ["Served at", (one) => link("station", one.station)],
+      ["Variable", (one) => words(one.variable)],
+      ["From", (one) => one.start, "date"],
+      ["Until", (one) => one.stop ?? "still there", "date"],
+    ], "deployments"),
+    ...table(rowsOf(DATA.instruments, item, "findings"), [
+      ["Finding", (one) => code(one.kind), "key"],
+      ["", (one) => one.message],
+    ], "findings"),
+  ];
+}

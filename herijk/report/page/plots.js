@@ -1,0 +1,83 @@
+// What all plots share.
+
+const BLUE = "#1f5fa8", RED = "#b3261e", GREEN = "#3d8a63", AMBER = "#c98410", GREY = "#7b8696";
+const PALETTE = [BLUE, AMBER, GREEN, "#8455a8", "#2b9bb3", "#8a5a3c", "#c2569a", GREY];
+
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+  toImageButtonOptions: { format: "svg", filename: "herijk" },
+};
+
+// plotly.js reads a little HTML in its labels, so text from the archive is escaped first.
+const plain = (text) => String(text ?? "").replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+
+const tint = (colour, opacity) => colour + Math.round(opacity * 255).toString(16).padStart(2, "0");
+const finite = (number) => Number.isFinite(number);
+const errorBars = (array, color) => ({ array, color, thickness: 1, width: 3 });
+
+function axis(title, more) {
+  return {
+    title: { text: plain(title), standoff: 6 },
+    gridcolor: "#edf0f4", zerolinecolor: "#b9c2ce", automargin: true, exponentformat: "none",
+    ...more,
+  };
+}
+
+const timeAxis = (more) => axis("", { type: "date", hoverformat: "%Y-%m-%d", ...more });
+const quantityAxis = (name, unit) => axis(unit ? `${name}, ${symbol(unit)}` : name);
+
+// A figure that is drawn by `draw`, once it is in the page and has a width.
+function figure(title, caption, traces, layout) {
+  const plot = element("div", { className: "plot" });
+  plot.draw = async () => {
+    await Plotly.newPlot(plot, traces, {
+      font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2430" },
+      margin: { l: 55, r: 10, t: 10, b: 25 },
+      showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+      hovermode: "closest",
+      hoverlabel: { namelength: -1 },
+      modebar: { orientation: "v" },
+      ...layout,
+    }, CONFIG);
+    plot.on?.("plotly_click", ({ points: [point] }) => {
+      if (point.customdata) location.hash = `instrument=${encodeURIComponent(point.customdata)}`;
+    });
+  };
+  return element("figure", {}, element("h3", {}, title), plot, element("figcaption", {}, caption));
+}
+
+const figures = (...all) => element("div", { className: "figures" }, all);
+
+// The area of y ± half, as one outline for each run without a gap.
+function band(x, y, half, colour, more) {
+  const outline = { x: [], y: [] };
+  let run = [];
+  for (let i = 0; i <= x.length; i++) {
+    if (finite(y[i]) && finite(half[i])) {
+      run.push(i);
+    } else if (run.length) {
+      const back = [...run].reverse();
+      outline.x.push(...[...run, ...back].map((j) => x[j]), null);
+      outline.y.push(...run.map((j) => y[j] + half[j]), ...back.map((j) => y[j] - half[j]), null);
+      run = [];
+    }
+  }
+  return {
+    ...outline, mode: "lines", fill: "toself", fillcolor: tint(colour, 0.16), line: { width: 0 },
+    hoverinfo: "skip", ...more,
+  };
+}
+
+// Shapes of one name share an entry in the legend.
+function named(name, shapes) {
+  return shapes.map((shape, i) => ({ ...shape, name, legendgroup: name, showlegend: i === 0 }));
+}
+
+const upright = { yref: "paper", y0: 0, y1: 1, layer: "below" };
+const period = (x0, x1, colour, opacity = 0.1) =>
+  ({ ...upright, type: "rect", x0, x1, fillcolor: tint(colour, opacity), line: { width: 0 } });
+const moment = (x, color, dash) =>
+  ({ ...upright, type: "line", x0: x, x1: x, line: { color, dash, width: 1.3 } });
