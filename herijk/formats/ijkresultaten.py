@@ -29,6 +29,7 @@ __all__ = ["FORMATS"]
 
 _NAME = "ijkresultaten"
 _POINTS = "calibration_points"
+_CELLS = "corrections_in_column_"
 # What a row says of its whole calibration is spelled as in the long form.
 _ROW = Layout(
     [
@@ -112,7 +113,7 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
     baths = _baths(sheet, header)
     # Cells under no heading are read too, so that they can be refused.
     unheaded = [at for at, title in enumerate(header.cells) if not title and at < max(baths)]
-    names = {at: f"column_{at + 1}" for at in sorted([*baths, *unheaded])}
+    names = {at: f"{_CELLS}{at + 1}" for at in sorted([*baths, *unheaded])}
     wide = copy(sheet)
     wide.hints = sheet.hints.model_copy(
         update={"header_line": header.line, "columns": {names[at]: (at + 1,) for at in names}}
@@ -126,10 +127,18 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
 def _finish(records: Records) -> None:
     if records.units.get("uncertainty") == "mK":
         records.columns["uncertainty"] = pc.divide(records.columns["uncertainty"], 1000)
-    empty = np.ones(len(records.lines), dtype=bool)
-    for name, cells in records.columns.items():
-        if name.startswith("column_"):
-            empty &= is_missing(cells.fill_null(""), records.sheet.hints.missing)
+    wide = [cells.fill_null("") for name, cells in records.columns.items() if _CELLS in name]
+    for row in np.flatnonzero(mask(records.columns["date"].is_null())):
+        baths = [_bath(cells[row].as_py()) or 0 for cells in wide]
+        sensor = records.columns["instrument_id"][row].as_py() or ""
+        if _meaning(sensor) or (not sensor and max(map(abs, baths)) > _LARGEST_CORRECTION):
+            raise InputError(
+                records.sheet.path,
+                "here is a second header, with other bath temperatures than the first. Put each "
+                "table in a file or sheet of its own.",
+                int(records.lines[row]),
+            )
+    empty = np.all([is_missing(cells, records.sheet.hints.missing) for cells in wide], axis=0)
     records.reject(empty, None, "missing_cell", "The row has no corrections. Fill it or remove it.")
 
 

@@ -19,6 +19,7 @@ from herijk.files.dates import parse_dates
 from herijk.files.errata import arrivals
 from herijk.files.headers import header_key
 from herijk.files.numbers import parse_integers, parse_numbers
+from herijk.files.parsed import matches
 from herijk.files.sheet import Block, Row, Sheet
 from herijk.flags.scans import ERRATUM
 from herijk.formats.contract import Format
@@ -138,6 +139,8 @@ def _stations(heading: Sequence[Row]) -> pa.Table:
 def _without_headings(path: str, block: Block, names: list[str]) -> Block:
     """Downloads that were joined end to end may hold other variables in the same places."""
     skip = block.comments().copy()
+    if skip.any():
+        skip &= ~matches(block.columns[names.index(_DATE)], r"\d{8}")
     for at in np.flatnonzero(skip | _is(block.columns[names.index(_STATION)], _STATION)):
         found = _names([column[at].as_py() for column in block.columns])
         if found not in (None, names):
@@ -153,6 +156,8 @@ def _without_headings(path: str, block: Block, names: list[str]) -> Block:
 def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Series]) -> Batch:
     cells = dict(zip(names, block.columns, strict=True))
     faulty_rows = Rejects(block.lines, block.written)
+    message = "The row starts with #, and is not used. Remove the # or the row."
+    faulty_rows.add(block.comments(), None, "commented_out", message)
     faulty_rows.add_misshapen(block, len(names))
     faulty_rows.add(_is(cells[_STATION], ""), _STATION, "missing_cell", "Fill in the station.")
     ends = _ends(sheet, block.lines, cells, faulty_rows)

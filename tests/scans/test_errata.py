@@ -136,9 +136,9 @@ def test_a_dropped_cell_is_in_quarantine_with_the_evidence(run):
 def test_a_stale_or_lost_erratum_fails_the_run(run):
     sources = run.table("sources").set_index("path")
     assert run.status == 1
-    assert set(sources.index[sources.status == "unreadable"]) == {"stale.csv", "lost.csv"}
+    assert set(sources.index[sources.status == "unreadable"]) == {"stale.csv"}
     assert "fixes/errata.csv, line 5 no longer matches" in sources.message["stale.csv"]
-    assert 'no source "gone.csv"' in sources.message["lost.csv"]
+    assert 'lost.csv, line 2, column "file": there is no source "gone.csv"' in run.stdout
     assert values(run, "stale.csv") == []
 
 

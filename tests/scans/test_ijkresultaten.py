@@ -61,6 +61,7 @@ def test_a_header_may_recur_but_not_change(read):
     same = read(part.format(20, 2001) + part.format(20, 2004))
     assert (len(same.tables[POINTS]), same.rows("rejects", "line")) == (4, [])
     assert "line 3" in read(part.format(20, 2001) + part.format(25, 2004)).error
+    assert "line 3" in read(part.format(20, 2001) + ";;5;25\nA;1-2-2004;0,01;0,02\n").error
 
 
 def test_numbered_columns_alone_do_not_make_ijkresultaten(read):

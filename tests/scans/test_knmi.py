@@ -97,6 +97,7 @@ def test_the_station_table_and_a_station_without_temperature(read, stations):
         ("260,20010228,25,0,10,,10000", "HH", 0),
         ("260,20010228,0,0,10,,10000", "HH", 0),
         ("260,20010228,,0,10,,10000", "HH", 0),
+        ("# 260,20010228,1,0,10,,10000", None, 0),
         (",20010228,1,0,10,,10000", "STN", 0),
         ("260,20010228,1,0,1", None, 0),
         ("260,20010228,1,0,1,0,,10000", None, 0),
@@ -137,11 +138,11 @@ def test_a_repaired_cell_is_flagged(read):
         "# STN,YYYYMMDD,TG,TX\n260,20010101,450,60\n260,20010102,40,50\n",
         Erratum("a.txt", 2, 3, "450", "replace", "45"),
     )
-    assert result.rows("readings", "raw_value", "flags") == [
-        (4.5, "erratum"),
-        (4, ""),
-        (6, ""),
-        (5, ""),
+    assert sorted(result.rows("readings", "line", "raw_value", "flags")) == [
+        (2, 4.5, "erratum"),
+        (2, 6, ""),
+        (3, 4, ""),
+        (3, 5, ""),
     ]
 
 

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import textwrap
 import tomllib
 from pathlib import Path
 
@@ -31,9 +32,12 @@ def test_the_starter_archive_runs_cleanly(starter, run_archive):
     assert sources.rows_read.sum() == 0
 
 
-def test_the_templates_examples_work(starter, run_archive):
+def test_the_example_rows_in_its_readme_work(starter, run_archive):
+    examples = dict(
+        re.findall(r"`(\w+\.csv)`:\n\n((?:    .*\n)+)", (starter / "README.md").read_text())
+    )
     for file in starter.glob("*.csv"):
-        file.write_text(file.read_text().replace("\n# ", "\n"))
+        file.write_text(file.read_text() + textwrap.dedent(examples[file.name]))
     run = run_archive(starter, "--strict")
     readings = run.sql("SELECT * FROM readings ORDER BY time_utc")
     assert run.status == 0
