@@ -86,6 +86,9 @@ def _aspect(series: Series, level_sigma: Floats | None) -> Aspect:
     least = None if level_sigma is None else np.nan_to_num(level_sigma[stepped])
     offsets, norms = find_offsets(series, least)
     clean = series.minus(offsets.size)
+    # An offset is only estimated, and the lab's fault need not be the same on each of its channels.
+    doubted = (offsets.size[series.later] != 0) | (offsets.size[series.later - 1] != 0)
+    norms = replace(norms, sigma=norms.sigma * np.where(doubted, 1.25, 1))
     change, sigma = np.full((2, len(fleet)), np.nan)
     change[stepped], sigma[stepped] = clean.across(clean.values), norms.sigma
     offset, uncertainty = np.zeros((2, len(fleet)))

@@ -85,13 +85,13 @@ def study_drift(series: Series, anomalies: Anomalies) -> tuple[pd.DataFrame, pd.
     return columns, _error_table(fleet, at, errors, model)
 
 
-def coarsely(size: Floats, per_doubling: int = 2) -> Floats:
-    """The nearest of a few values per doubling.
+def coarsely(size: Floats, per_doubling: int = 2, *, up: bool = False) -> Floats:
+    """The nearest of a few values per doubling, or the next one `up`.
 
     >>> coarsely(np.array([0.95, 1.1, 1.5, 0.0])).round(3)
     array([1.   , 1.   , 1.414, 0.   ])
     """
-    steps = np.round(np.log2(np.where(size > 0, size, 1)) * per_doubling)
+    steps = (np.ceil if up else np.round)(np.log2(np.where(size > 0, size, 1)) * per_doubling)
     return np.where(size > 0, 2 ** (steps / per_doubling), 0)
 
 
@@ -134,7 +134,7 @@ def _best(errors: list[Floats]) -> int:
 
 
 def _scatter(fleet: Fleet, anomalies: Anomalies, levels: list[Integers]) -> Floats:
-    """The expanded uncertainty that the steps of like instruments imply, if above the stated one."""
+    """The expanded uncertainty that like instruments' steps imply, if above the stated one."""
     stepped = np.flatnonzero(anomalies.level.pooled)
     stated = np.hypot(fleet.sigma[stepped], fleet.sigma[stepped - 1])
     ratios = anomalies.level.sigma[stepped] / stated

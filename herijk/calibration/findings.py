@@ -169,8 +169,8 @@ class Narrator:
             ]
             message = (
                 f"{name.instrument} has no calibration on record in the {months[place]:.0f} months "
-                f"from {self.names[place - 1].date} to {name.date}; the interval is {due[place]:g}. "
-                "That is no proof of neglect: look for the missing sheets."
+                f"from {self.names[place - 1].date} to {name.date}; the interval is "
+                f"{due[place]:g}. That is no proof of neglect: look for the missing sheets."
             )
             if lost:
                 message += f" KNMI lost its files of {' and of '.join(lost)}."

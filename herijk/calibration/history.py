@@ -107,10 +107,10 @@ def _batch_offset(fleet: Fleet, anomalies: Anomalies) -> Floats:
 
 
 def _doubt(fleet: Fleet, anomalies: Anomalies, astray: Floats, used: Mask) -> Floats:
-    """A known error that is not removed adds to the uncertainty in full (JCGM 100:2008, F.2.4.5)."""
+    """A known error that is not removed adds to the uncertainty in full, not in quadrature."""
     level = anomalies.level
     lab = level.offset_uncertainty if fleet.settings.remove_batch_offsets else np.abs(level.offset)
-    return coarsely(lab + np.abs(anomalies.tilt.offset) + astray, 4) * used
+    return coarsely(lab + np.abs(anomalies.tilt.offset) + astray, 4, up=True) * used
 
 
 def _lab_error(fleet: Fleet, anomalies: Anomalies) -> Floats:

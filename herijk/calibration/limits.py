@@ -32,7 +32,7 @@ def rounded(largest: Floats, step: Floats | float) -> Floats:
 def conformity_probability(
     lowest: Floats, highest: Floats, tolerance: Floats | float, uncertainty: Floats | float
 ) -> Floats:
-    """The probability that the true curve lies within ±`tolerance` (JCGM 106:2012, §7.4).
+    """The probability that the true curve lies within ±`tolerance` (JCGM 106:2012).
 
     p = Φ((T − highest)/u) − Φ((−T − lowest)/u), where u is half the expanded `uncertainty`. The
     error of a calibration is taken to be normal, and common to its points.

@@ -15,6 +15,9 @@ from herijk.flags.general import UNCALIBRATED
 
 __all__ = ["Basis", "Calibration", "Correction", "CorrectionModel", "Method", "Models"]
 
+_CHUNK = 32_000
+"""Readings at a time: few enough for the intermediate arrays to stay in the processor's cache."""
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -119,7 +122,11 @@ class CorrectionModel:
             which = np.searchsorted(starts, ticks, side="right") - 1
             order = np.argsort(which.astype(np.min_scalar_type(len(starts))), kind="stable")
             edges = np.append(0, np.cumsum(np.bincount(which, minlength=len(starts))))
-        spans = [(i, slice(edges[i], edges[i + 1])) for i in np.flatnonzero(np.diff(edges))]
+        spans = [
+            (i, slice(first, min(first + _CHUNK, edges[i + 1])))
+            for i in np.flatnonzero(np.diff(edges))
+            for first in range(edges[i], edges[i + 1], _CHUNK)
+        ]
         return [(stretches[i], span if order is None else order[span]) for i, span in spans]
 
 

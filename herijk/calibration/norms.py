@@ -58,6 +58,7 @@ def norms_of(series: Series, batch: Integers, at_least: Floats | None) -> Norms:
 
     stated = np.hypot(series.stated[later], series.stated[later - 1])
     sigma = stated * _growth(years, fleet.rule("interval_months")[places] / 12)
+    fallback = sigma.copy()
     pooled = np.zeros(len(step), dtype=bool)
     # The mean of a curve scatters less than one point does.
     single = fleet.curves.sizes[series.members] == 1
@@ -71,8 +72,10 @@ def norms_of(series: Series, batch: Integers, at_least: Floats | None) -> Norms:
         if len(known) >= (_ENOUGH_STEPS if lives >= _ENOUGH_LIVES else _ENOUGH_ALONE):
             scaled = (step - expected)[known] / stated[known]
             least = max(float(np.median(floor[known] / stated[known])), 1e-6)
-            sigma[rows] = stated[rows] * _scatter(scaled, years[known], years[rows], least)
-            pooled[rows] = True
+            found = stated[rows] * _scatter(scaled, years[known], years[rows], least)
+            # Other makes can show that the stated uncertainty is too small, but not too large.
+            pooled[rows] = (found > fallback[rows]) | (np.ptp(levels[1][rows]) == 0)
+            sigma[rows] = np.where(pooled[rows], found, fallback[rows])
     least_jump = fleet.rule("least_jump")[places] / fleet.settings.jump_threshold
     if at_least is not None:
         sigma = np.maximum(sigma, at_least)
@@ -141,7 +144,7 @@ def _clipped(values: Floats, least: float) -> tuple[float, np.ndarray]:
 
 
 def _settling_limit(series: Series, sigma: Floats, levels: list[Integers]) -> Floats:
-    """Half as fast again as all but a tenth of like instruments settle; with few, the fastest known."""
+    """Half as fast again as nine in ten like instruments settle; with few, the fastest known."""
     later = series.later
     fallen = series.values[series.origin[later]] - series.values[later]
     pace = (fallen - sigma) / np.maximum(

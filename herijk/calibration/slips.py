@@ -23,7 +23,7 @@ class Slip:
 
 
 def slips_on_their_own(fleet: Fleet) -> dict[int, Slip]:
-    """By place: corrections beyond belief, and single points far off an otherwise straight curve."""
+    """By place: corrections beyond belief, and single points far off a straight curve."""
     curves = fleet.curves
     largest = curves.reduce(np.maximum, np.abs(curves.corrections))
     slips = {}

@@ -72,14 +72,16 @@ class Stretch(ABC):
     def _age(self, ticks: Integers | int) -> Floats:
         return np.subtract(ticks, self.life[0].tick) * (1 / YEAR)
 
-    def _outside(self, knot: Knot, value: Floats, marks: Marks, share: Floats | float) -> Floats:
+    def _outside(
+        self, knot: Knot, value: Floats, marks: Marks, share: Floats | float
+    ) -> Floats | float:
         """Flag the readings beyond a knot's points, and give the uncertainty that this adds."""
         low, high = knot.points[0], knot.points[-1]
         if not knot.scale_from and not self.method.needs_scale:
-            return np.zeros(1)
+            return 0.0
         beyond = (value < low) | (value > high)
         if not beyond.any():
-            return np.zeros(1)
+            return 0.0
         flag = OUT_OF_RANGE if knot.scale_from else SCALE_UNKNOWN
         marks[flag] = marks.get(flag, False) | (beyond & (np.asarray(share) > 0))
         slope = max(self.method.slope_uncertainty, 2 * knot.slope)
@@ -98,7 +100,7 @@ class Held(Stretch):
         marks: Marks = {EXTRAPOLATED: ticks != knot.tick, DOUBTFUL_CALIBRATION: knot.doubtful}
         zero = float(knot.at(method.zero_point))
         years = np.abs(ticks - knot.tick) * (1 / YEAR)
-        trend, jump_variance = self._own_drift()
+        trend, jump_variance = self._own_drift
         elapsed = years
         if method.drift_model == "settling":
             age = self._age(knot.tick)
@@ -114,6 +116,7 @@ class Held(Stretch):
         """All on the one that is held."""
         return [(self.knot, 1.0)]
 
+    @cached_property
     def _own_drift(self) -> tuple[float, float]:
         """The mean rate on the model's clock without the jumps, and the jumps' variance a year."""
         steady = jumps = 0.0
@@ -145,11 +148,8 @@ class Between(Stretch):
         Unseen wander adds a Brownian bridge. The calibrations' own errors are taken to be common.
         """
         earlier, later, method = self.earlier, self.later, self.method
-        points = np.union1d(earlier.points, later.points)
-        before, after = earlier.at(points), later.at(points)
-        first_zero, last_zero = earlier.at(method.zero_point), later.at(method.zero_point)
-        # One pass finds each reading's place on both curves.
-        both = np.interp(value, points, before + 1j * (after - before))
+        points, curves, first_zero, last_zero = self._curves
+        both = np.interp(value, points, curves)
         change = both.imag
 
         fraction = (ticks - earlier.tick) * (1 / (later.tick - earlier.tick))
@@ -173,7 +173,7 @@ class Between(Stretch):
             marks[SPANS_JUMP] = fraction > 0
         if earlier.doubtful or later.doubtful:
             marks[DOUBTFUL_CALIBRATION] = earlier.doubtful or weight > 0
-        if np.array_equal(earlier.points[[0, -1]], later.points[[0, -1]]):
+        if earlier.points[0] == later.points[0] and earlier.points[-1] == later.points[-1]:
             outside = self._outside(earlier, value, marks, 1.0)
         else:
             outside = self._outside(earlier, value, marks, 1 - weight)
@@ -187,8 +187,16 @@ class Between(Stretch):
         return [(self.earlier, 1 - weight), (self.later, weight)]
 
     @cached_property
+    def _curves(self) -> tuple[Floats, np.ndarray, float, float]:
+        """The earlier curve and its change as one complex curve, so that one search serves both."""
+        points = np.union1d(self.earlier.points, self.later.points)
+        before, after = self.earlier.at(points), self.later.at(points)
+        zeros = (float(knot.at(self.method.zero_point)) for knot in (self.earlier, self.later))
+        return points, before + 1j * (after - before), next(zeros), next(zeros)
+
+    @cached_property
     def _model(self) -> DriftModel:
-        """Settling only ever lowers a correction. A rise has another cause, and is taken as even."""
+        """Settling only lowers a correction. A rise has another cause, and is taken as even."""
         points = self.later.points
         falls = np.mean(self.later.at(points) - self.earlier.at(points)) < -1e-9
         model = self.method.drift_model

@@ -75,8 +75,8 @@ def make_fleet(recipe: Recipe) -> SyntheticFleet:
     batch = _sometimes(rng, len(lab_days), recipe.batch_chance, recipe.batch_sizes)[visits[came]]
     outlier = _sometimes(rng, len(day), recipe.outlier_chance, (0.045, 0.10))
 
-    grid = recipe.pivot + (np.linspace(-15, _TOP, recipe.points) if recipe.points > 1 else [0.0])
-    grid = np.round(grid, 1)
+    grid = np.linspace(-15, _TOP, recipe.points) if recipe.points > 1 else np.zeros(1)
+    grid = np.round(recipe.pivot + grid, 1)
     true = sensors.correction(sensor[:, None], day[:, None], grid[None, :])
     # The scatter is part common to a certificate and part each point's own, as in TR-328, Tabel 5.
     error = 0.8 * rng.normal(size=(len(day), 1)) + 0.6 * rng.normal(size=true.shape)
