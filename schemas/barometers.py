@@ -114,7 +114,7 @@ REDUCTION_AUDIT = table(
 
 AUDITED_READINGS = table(
     "audited_readings",
-    "The audit of each published pressure. Join to `readings` on `source_id` and `line`.",
+    "The audit of each published pressure. Join to `readings` on source, line and time.",
     {
         **provenance(),
         "time_utc": column(TIMESTAMP, "The moment of the reading.", required=True),

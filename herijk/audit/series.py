@@ -57,7 +57,8 @@ def series_of(rows: pd.DataFrame, station: Mapping[str, Any]) -> Iterator[Series
     published = rounding_of_published(numbers(rows, "published_value"))
     for _, part in rows.groupby([rows["raw_unit"], statement], sort=True, observed=True):
         originals = originals_of(part, station)
-        original = rounding_of_original(numbers(part, "raw_value"), originals.unit)
+        in_unit = numbers(rows, "raw_value")[rows["raw_unit"] == originals.unit]
+        original = rounding_of_original(in_unit, originals.unit)
         yield Series(part, originals, Tolerance(published, original, allowance(station)))
 
 

@@ -141,9 +141,8 @@ def _audit_file(audit: _Audit, rows: pd.DataFrame, station: Mapping[str, Any]) -
             size = _median(np.abs(series.originals.published[found.rows] - found.sound))
             if _unit_misstated(series):
                 message = f"{wording.MISSTATED_UNIT} So read, {message}"
-                size = size if found.outcome in _MISMATCHES else None
             audit.record(series, found, message)
-            if found.outcome in _MISMATCHES or _unit_misstated(series):
+            if found.outcome in _MISMATCHES:
                 audit.note("reduction_mismatch", series.rows.iloc[found.rows], message, size)
 
     impossible = carries(rows, flag.IMPOSSIBLE_PRESSURE)

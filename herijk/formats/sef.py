@@ -22,6 +22,7 @@ from herijk.formats.sef_header import (
     SEA_LEVEL_PRESSURE,
     STATION_PRESSURE,
     Header,
+    Remark,
     read_header,
     why_not_for_us,
 )
@@ -35,6 +36,10 @@ __all__ = ["FORMATS"]
 
 _WORDS_FOR_MISSING = ("Empty", "Illegible", "Retracted", "-99")
 _OBSERVERS_REDUCTION = re.compile(r"[-_]p_cor\.\w+$")
+_FINDINGS = pa.schema(
+    dict.fromkeys(("kind", "station_id", "unit", "message"), pa.string())
+    | {"size": pa.float64(), "line": pa.int64()}
+)
 
 
 def _recognise(sheet: Sheet) -> bool:
@@ -66,7 +71,7 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
         table = _readings(sheet, header, known, when, np.where(rejects.ok, values, np.nan), meta)
         table = table.append_column("line", pa.array(block.lines)).filter(rejects.ok)
         if "stations" in implied and header.variable in (STATION_PRESSURE, SEA_LEVEL_PRESSURE):
-            implied = _implied(sheet, header, misfit_of_unit(table, header.unit))
+            implied = _implied(sheet, header, misfit_of_unit(values[rejects.ok], table, header))
         yield Batch(len(block), {"readings": table}, block.written, rejects.table(), implied)
         implied, previous = {}, when.last
     if implied:
@@ -146,7 +151,7 @@ def _readings(
     return pa.table(columns | {"flags": flags.to_arrow()})
 
 
-def _implied(sheet: Sheet, header: Header, misfit: str | None = None) -> dict[str, pa.Table]:
+def _implied(sheet: Sheet, header: Header, misfit: Remark | None = None) -> dict[str, pa.Table]:
     station = {
         "station_id": pa.array([header.station_id]),
         "name": pa.array([header.name], pa.string()),
@@ -155,20 +160,22 @@ def _implied(sheet: Sheet, header: Header, misfit: str | None = None) -> dict[st
         "elevation_m": pa.array([header.elevation_m], pa.float64()),
         "line": pa.array([header.station_line]),
     }
-    faults = [("bad_position", line, message) for line, message in header.faults]
-    if misfit:
-        faults.append(("unit_mismatch", header.unit_line, misfit))
     findings = [
         {
-            "kind": kind,
+            "kind": remark.kind,
             "station_id": header.station_id,
-            "message": f"{sheet.path}, line {line}: {message}",
-            "line": line,
+            "size": remark.size_hpa,
+            "unit": "hPa" if remark.size_hpa else None,
+            "message": f"{sheet.path}, line {remark.line}: {remark.message}",
+            "line": remark.line,
         }
-        for kind, line, message in faults
+        for remark in (*header.faults, misfit)
+        if remark
     ]
     implied = {"stations": pa.table(station)}
-    return implied | {"findings": pa.Table.from_pylist(findings)} if findings else implied
+    return (
+        implied | {"findings": pa.Table.from_pylist(findings, _FINDINGS)} if findings else implied
+    )
 
 
 FORMATS = (Format("sef", _recognise, _read),)

@@ -53,6 +53,16 @@ _POSITION = {"lat": (-90, 90), "lon": (-180, 360), "alt": (-500, 9000)}
 
 
 @dataclass(frozen=True)
+class Remark:
+    """A finding on a line of the header."""
+
+    kind: str
+    line: int
+    message: str
+    size_hpa: float | None = None
+
+
+@dataclass(frozen=True)
 class Header:
     """What holds for every row of a file."""
 
@@ -71,8 +81,7 @@ class Header:
     unit_line: int
     meta: str
     columns: Row
-    faults: tuple[tuple[int, str], ...]
-    """The line and the message for each part of the position that is not used."""
+    faults: tuple[Remark, ...]
 
 
 class _Lines:
@@ -190,7 +199,7 @@ def _unit(lines: _Lines, hint: str | None, variable: str) -> str:
 
 def _position(
     lines: _Lines,
-) -> tuple[tuple[float | None, float | None, float | None], tuple[tuple[int, str], ...]]:
+) -> tuple[tuple[float | None, float | None, float | None], tuple[Remark, ...]]:
     found: dict[str, float | None] = {}
     faults = []
     for label, (low, high) in _POSITION.items():
@@ -201,7 +210,7 @@ def _position(
             message = (
                 f'{label.title()} "{text}" is not a number from {low} to {high}, and is not used.'
             )
-            faults.append((lines.line(label), message))
+            faults.append(Remark("bad_position", lines.line(label), message))
             number = None
         found[label] = number
     east = found["lon"]

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from herijk.arrays import Floats, Mask
 from herijk.flags import Flags
 from herijk.flags import barometers as flag
 from herijk.formats.rounding import rounding_of_original, rounding_of_published
-from herijk.formats.sef_header import Header
+from herijk.formats.sef_header import Header, Remark
 from herijk.formats.sef_meta import Meta, Quantities, Statement
 from herijk.physics.gravity import STANDARD_GRAVITY, local_gravity
 from herijk.physics.units import (
@@ -31,6 +30,19 @@ _LIKELY_UNITS = ("hPa", "Pa", "kPa", "mmHg", "inHg")
 # In hPa: rival formulas for gravity; an unknown height; a factor such as 33.86 for 33.8639.
 _GRAVITY_FORMULAS, _UNKNOWN_HEIGHT, _ROUNDED_FACTOR = 0.05, 0.3, 0.2
 _FAR, _NEAR = 0.2, 0.02
+_ANY_AIR = (300, 1100)
+_TEMPERATURE_FLAGS = (
+    flag.TEMPERATURE_REDUCED,
+    flag.PTC_UNSTATED,
+    flag.PUBLISHED_PTC_YES,
+    flag.PUBLISHED_PTC_NO,
+)
+_GRAVITY_FLAGS = (
+    flag.GRAVITY_REDUCED,
+    flag.PGC_UNSTATED,
+    flag.PUBLISHED_PGC_YES,
+    flag.PUBLISHED_PGC_NO,
+)
 
 
 @dataclass(frozen=True)
@@ -89,35 +101,33 @@ def pressure_columns(
     }
 
 
-_TEMPERATURE_FLAGS = (
-    flag.TEMPERATURE_REDUCED,
-    flag.PTC_UNSTATED,
-    flag.PUBLISHED_PTC_YES,
-    flag.PUBLISHED_PTC_NO,
-)
-_GRAVITY_FLAGS = (
-    flag.GRAVITY_REDUCED,
-    flag.PGC_UNSTATED,
-    flag.PUBLISHED_PGC_YES,
-    flag.PUBLISHED_PGC_NO,
-)
-
-
-def misfit_of_unit(readings: pa.Table, unit: str) -> str | None:
-    """What to tell the user if most values that stand alone cannot be air pressures in `unit`."""
-    alone = readings.filter(pc.equal(readings["raw_unit"].cast(pa.string()), unit))
-    values = alone["raw_value"].drop_null().to_numpy()
-    if not len(values):
+def misfit_of_unit(values: Floats, readings: pa.Table, header: Header) -> Remark | None:
+    """What to tell the user if most of a block's Values cannot be in the unit that is stated."""
+    known = ~np.isnan(values)
+    if not known.any():
         return None
-    typical = float(np.median(values))
-    fitting = [name for name in (unit, *_LIKELY_UNITS) if 300 < hectopascals(typical, name) < 1100]
-    if unit in fitting:
+    misstated = Flags.parse(readings["flags"].combine_chunks()).has(flag.PUBLISHED_UNIT_MISSTATED)
+    typical = float(np.median(values[misstated if misstated.any() else known]))
+    at_face_value = float(hectopascals(typical, header.unit))
+    if misstated.any():
+        meant = float(np.median(readings["published_value"].to_numpy()[misstated]))
+        unit = min(_LIKELY_UNITS, key=lambda name: abs(float(hectopascals(typical, name)) - meant))
+        message = (
+            f"the unit is given as {header.unit}, but the original readings show that values of"
+            f" about {typical:g} are in {unit}. They are read as {unit}."
+        )
+        return Remark("reduction_mismatch", header.unit_line, message, abs(meant - at_face_value))
+    if _ANY_AIR[0] < at_face_value < _ANY_AIR[1]:
         return None
-    remedy = f'If they are in {fitting[0]}, set unit = "{fitting[0]}"' if fitting else "Set unit"
-    return (
-        f"values of about {typical:g} cannot be air pressures in the unit {unit}, and are not"
-        f" corrected. {remedy} for this file in herijk.toml."
+    fits = [
+        name for name in _LIKELY_UNITS if _ANY_AIR[0] < hectopascals(typical, name) < _ANY_AIR[1]
+    ]
+    remedy = f'If they are in {fits[0]}, set unit = "{fits[0]}"' if fits else "Set unit"
+    message = (
+        f"values of about {typical:g} cannot be air pressures in the unit {header.unit}, and are"
+        f" not corrected. {remedy} for this file in herijk.toml."
     )
+    return Remark("unit_mismatch", header.unit_line, message)
 
 
 def _convert(quantities: Quantities, to: Callable[[Floats, str], Floats]) -> Floats:

@@ -17,7 +17,7 @@ IN_A_CHAMBER = "chamber_pressure"
 """The variable of a barometer under test, which the weather's limits do not bind."""
 
 _AT_THE_STATION = (None, "air_pressure", "surface_air_pressure")
-_UNLIKELY = (935.0, 1060.0)
+_UNLIKELY = (945.0, 1060.0)
 _ANY_HEIGHT = (300.0, 1090.0)
 _ANY_CHAMBER = (0.0, 2000.0)
 _ANY_AIR = (-90.0, 60.0)

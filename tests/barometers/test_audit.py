@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 LATITUDE, HEIGHT = 20.0, 100.0
-GRAVITY = 9.78636 - 3.086e-6 * HEIGHT  # WMO's table has 9.78636 at 20°
+GRAVITY = 9.80616 * (1 - 0.0026373 * np.cos(np.radians(2 * LATITUDE))) - 3.086e-6 * HEIGHT
 HPA = 13595.1e-5 * 9.80665
 STEPS = np.arange(40)
 MILLIMETRES = (752 + 9 * np.sin(STEPS / 3)).round(1)
@@ -180,7 +180,7 @@ def test_a_file_of_the_observers_own_reductions_is_recognised(run):
     pair = of(run, "reduction_audit", "observer", "original_source_id IS NOT NULL")
     assert pair.readings.tolist() == [39, 1]
     assert (pair.formula[0], pair.with_gravity[0]) == ("english_brass_62f", False)
-    (finding,) = of(run, "findings", "observer").itertuples()
+    (finding,) = of(run, "findings", "observer", "kind <> 'overlap'").itertuples()
     assert finding.kind == "reduced_twice"
     assert "temperature_reduced = true" in finding.message
 

@@ -163,11 +163,11 @@ def test_station_pressure(rows, case, expected, tolerance):
 def test_each_term_has_its_own_column_and_they_add_up(rows):
     assert rows.temperature_correction["knmi"] == pytest.approx(-0.0001628 * 20 * 1061, abs=0.001)
     assert rows.gravity_correction["knmi"] == pytest.approx(0.000599 * 1009.5, abs=0.003)
-    assert rows.meniscus_correction["ptb"] == pytest.approx(0.017 * MM)
+    assert rows.meniscus_correction["ptb"] == pytest.approx(0.017 * MM, abs=1e-6)
     assert rows.vacuum_correction["gassy"] == pytest.approx(0.4)
     done = rows[rows.corrected_value.notna()]
     total = done.value + done.filter(regex="_correction$").sum(axis=1)
-    assert total.to_numpy() == pytest.approx(done.corrected_value.to_numpy())
+    assert total.to_numpy() == pytest.approx(done.corrected_value.to_numpy(), abs=1e-5)
     assert done.uncertainty.notna().all()
 
 

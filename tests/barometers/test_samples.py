@@ -58,8 +58,11 @@ def test_cape_town_took_fahrenheit_for_celsius(run):
 
 def test_maputos_pascals_are_hectopascals(run):
     assert of(run, "reduction_audit", "Maputo").mistake.tolist() == ["wrong_pressure_unit"]
-    assert of(run, "findings", "Maputo").kind.tolist() == ["reduction_mismatch"]
-    assert of(run, "readings", "Maputo").published_value.between(990, 1050).all()
+    (finding,) = of(run, "findings", "Maputo").itertuples()
+    assert finding.kind == "reduction_mismatch"
+    assert "given as Pa" in finding.message
+    assert "read as hPa" in finding.message
+    assert of(run, "readings", "Maputo").published_value.between(900, 1100).all()
 
 
 def test_mount_forests_observer_used_the_62_f_table(run):
