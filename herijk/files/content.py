@@ -5,6 +5,7 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from herijk.files.decoding import is_text
+from herijk.files.splitting import usual_width
 
 Content = Literal[
     "text", "workbook", "parquet", "zip", "tar", "gzip", "bzip2", "xz", "other archive",
@@ -17,7 +18,8 @@ _STARTS: dict[bytes, Content] = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
     b"\xd0\xcf\x11\xe0": "workbook",
-    b"PAR1": "parquet",
+    b"PAR1\x15": "parquet",
+    b"PAR1\x19": "parquet",
     b"7z\xbc\xaf": "other archive",
     b"Rar!\x1a": "other archive",
     b"\x28\xb5\x2f\xfd": "other archive",
@@ -38,21 +40,30 @@ _NOT_DATA = {
 _TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".zip", ".gz"}
 
 
-def why_not_data(path: str) -> str | None:
+def why_not_data(path: str, by_suffix: bool = True) -> str | None:
     """The reason to ignore a file by its name alone, if there is one."""
     name = PurePosixPath(path.lower())
     if any(part in _LITTER or part.startswith(("~$", ".")) for part in name.parts if part != ".."):
         return "a hidden file, a lock file or other system litter"
     if name.name.endswith("~"):
         return "an editor's backup"
-    if name.suffix in _NOT_DATA or name.name.partition(".")[0] in _PROSE_NAMES:
-        return "not data"
-    return None
+    prose = name.suffix in _NOT_DATA or (name.stem in _PROSE_NAMES and name.suffix not in _TABLES)
+    return "not data" if prose and by_suffix else None
 
 
 def named_as_table(path: str) -> bool:
     """Whether the name promises data, so that a failure to read it must be reported."""
     return PurePosixPath(path.lower()).suffix in _TABLES
+
+
+def is_prose(file: Path) -> bool:
+    """Whether text that cannot be decoded starts like markup or sentences, and not like a table."""
+    with file.open("rb") as stream:
+        start = stream.read(4096).replace(b"\0", b"").decode("latin-1").strip()
+    lines = [line for line in start.splitlines() if line.strip()]
+    regular = any(usual_width(lines, each)[1] > max(1, len(lines) / 2) for each in ",;\t")
+    numeric = sum(map(str.isdigit, start)) > len(start) / 20
+    return start.startswith(("{", "[", "<")) or not (regular or numeric)
 
 
 def content_of(file: Path) -> Content:

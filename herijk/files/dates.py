@@ -149,6 +149,19 @@ def date_orders(cells: Cells) -> set[str]:
     return _orders(_read_days(pc.unique(split_clock(pc.unique(as_text(cells)))[0])))
 
 
+def half_converted(cells: Cells) -> bool:
+    """Whether a spreadsheet seems to have turned just those dates that fit its own order.
+
+    Under the wrong order it swaps day and month where it can, and leaves the rest as text.
+    """
+    read = _read_days(pc.unique(split_clock(pc.unique(as_text(cells)))[0]))
+    days = [day for day in read if day is not None and day.precision == "day"]
+    left = [max(day.day, day.month) > 12 for day in days if day.form == "open"]
+    turned = [day for day in days if day.form != "open"]
+    swappable = sum(day.day != day.month for day in turned)
+    return bool(left) and all(left) and swappable >= 2 and all(day.day <= 12 for day in turned)
+
+
 def split_clock(text: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:
     """The date and the time of day in each cell; the time is "" where there is none."""
     date, clock = text, pa.repeat("", len(text))

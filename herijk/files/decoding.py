@@ -20,10 +20,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROLS = bytes({*range(32)} - {*b"\t\n\v\f\r\x1a"})
-# Bytes that Windows-1252 lacks, its punctuation inside a word, or a word of accented letters only.
+# Bytes that Windows-1252 lacks, its punctuation inside a word, or a run of accents and signs.
 _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x82-\x89\x8b\x94\x99\x9b\xa1-\xa5\xb3\xb9][a-z]"
-    rb"|[\xc0-\xff]{4}"
+    rb"|[^\x00-\x7f\x85\x95-\x97\xa0]{4}"
 )
 _REMEDY = (
     'Save it as UTF-8, or set its encoding in herijk.toml, as in encoding = "cp850" for DOS, '

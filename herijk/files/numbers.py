@@ -1,7 +1,7 @@
 """Numbers, with either decimal mark.
 
-Most numbers can be read one way only. Those like `1.013` and `1,013` are settled by the largest
-value that makes sense, or else by the decimal mark of the other numbers.
+Most numbers can be read one way only. Those like `1.013` and `1,013` are settled by the decimal
+mark of the other numbers, or else by the largest value that makes sense.
 """
 
 import math
@@ -40,9 +40,15 @@ _EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 
 
 def parse_numbers(
-    cells: Cells, decimal: Decimal = None, missing: Sequence[str] = (), largest: float = math.inf
+    cells: Cells,
+    decimal: Decimal = None,
+    missing: Sequence[str] = (),
+    largest: float = math.inf,
+    commas: bool = True,
 ) -> Parsed:
     """Read numbers. Without `decimal`, the mark is settled from these cells.
+
+    `commas` false promises that the file has no decimal comma, which may spare the search for one.
 
     >>> parse_numbers(["−0,5", "1.013", "NA"]).values.to_pylist()
     [-0.5, 1013.0, None]
@@ -50,13 +56,27 @@ def parse_numbers(
     if isinstance(cells, pa.Array) and cells.type == pa.float64() and _plain(cells, missing):
         return Parsed(cells, cells)
     text = as_text(cells)
+
+    def mark(small: Floats) -> str | None:
+        """The decimal mark, given the numbers in doubt as they read with three decimals."""
+        if isinstance(decimal, str):
+            return decimal
+        if not commas and (np.abs(small) * 1000 > largest).any():
+            return "."
+        return settle_decimal(text) if decimal is None else decimal()
+
     bounds, data = text_bytes(text)
     values = try_cast(nulled(text, bounds[1:] == bounds[:-1]), pa.float64())
     if values is not None and _plain(values, missing):
         three_decimals = data.take(bounds[1:] - 4, mode="clip") == ord(".")
-        if decimal == "." or not _could_be_thousands(values, three_decimals, largest):
+        three_decimals &= np.diff(bounds) > 4
+        small = (
+            np.abs(values.to_numpy(False)[three_decimals]) if three_decimals.any() else np.ones(0)
+        )
+        small = small[(small >= 1) & (small < 1000)]
+        if not small.size or mark(small) == ".":
             return Parsed(values, text)
-    return by_distinct(text, lambda each: _parse_any(each, decimal, missing, largest))
+    return by_distinct(text, lambda each: _parse_any(each, mark, missing, largest))
 
 
 def parse_integers(cells: Cells, missing: Sequence[str] = ()) -> Parsed:
@@ -91,13 +111,6 @@ def _plain(values: pa.Array, missing: Sequence[str]) -> bool:
     return lowest is None or lowest > max(MISSING_CODES)
 
 
-def _could_be_thousands(values: pa.Array, three_decimals: Mask, largest: float) -> bool:
-    if not three_decimals.any():
-        return False
-    size = np.abs(values.to_numpy(False))
-    return bool((three_decimals & (size >= 1) & (size < 1000) & (size * 1000 <= largest)).any())
-
-
 def _tidy(text: pa.Array) -> pa.Array:
     text = pc.replace_substring_regex(text, r"^[-−–‐‑‒]\pZ?", "-")
     text = pc.replace_substring_regex(text, r"^\+\pZ", "+")
@@ -118,7 +131,12 @@ def _read(text: pa.Array, rows: Mask, decimal: str) -> Floats:
     return pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy(False)
 
 
-def _parse_any(cells: pa.Array, decimal: Decimal, missing: Sequence[str], largest: float) -> Parsed:
+def _parse_any(
+    cells: pa.Array,
+    find_mark: Callable[[Floats], str | None],
+    missing: Sequence[str],
+    largest: float,
+) -> Parsed:
     text = _tidy(cells)
     absent = is_missing(cells, missing)
     point, comma = _readable_with(text)
@@ -126,17 +144,20 @@ def _parse_any(cells: pa.Array, decimal: Decimal, missing: Sequence[str], larges
     values = np.where(point, with_point, with_comma)
 
     either = matches(text, _EITHER) & ~absent
-    small = np.where(mask(pc.match_substring(text, ".")), with_point, with_comma)
-    values = np.where(either, small, values)
-    undecided = either & (np.abs(small) * 1000 <= largest)
-    if undecided.any():
-        mark = decimal() if callable(decimal) else decimal or settle_decimal(cells)
-        if mark is not None:
-            values = np.where(undecided, with_point if mark == "." else with_comma, values)
-            undecided[:] = False
+    undecided, too_large = np.zeros((2, len(text)), dtype=bool)
+    if either.any():
+        small = np.where(mask(pc.match_substring(text, ".")), with_point, with_comma)
+        possible = either & (np.abs(small) * 1000 <= largest)
+        if (mark := find_mark(small[either])) is None:
+            values = np.where(either, small, values)
+            undecided = possible
+        else:
+            values = np.where(either, with_point if mark == "." else with_comma, values)
+            too_large = either & ~possible & (values != small)
 
     absent |= np.isin(values, [*MISSING_CODES, *_codes(missing)]) & ~undecided
     bad = ~np.isfinite(values) & ~absent
+    too_large &= ~absent
     faults = faults_of(
         (
             bad,
@@ -145,13 +166,19 @@ def _parse_any(cells: pa.Array, decimal: Decimal, missing: Sequence[str], larges
             "`missing` for this file in herijk.toml.",
         ),
         (
+            too_large,
+            "bad_number",
+            "does not have the decimal mark of the other numbers, and is too large if it is in "
+            "the thousands. Write it as the others, or without a mark.",
+        ),
+        (
             undecided,
             "ambiguous_number",
             "could have three decimals or be in the thousands, and the other numbers do not "
             'settle it. Set decimal = "." or decimal = "," for this file in herijk.toml.',
         ),
     )
-    return Parsed(pa.array(values, mask=absent | bad | undecided), cells, faults)
+    return Parsed(pa.array(values, mask=absent | bad | too_large | undecided), cells, faults)
 
 
 def _codes(missing: Sequence[str]) -> Floats:

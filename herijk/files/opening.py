@@ -8,7 +8,7 @@ from pathlib import Path
 
 from herijk.errors import InputError
 from herijk.files import limits
-from herijk.files.content import content_of, named_as_table, why_not_data
+from herijk.files.content import content_of, is_prose, named_as_table, why_not_data
 from herijk.files.decoding import open_text
 from herijk.files.errata import Erratum
 from herijk.files.parquet import ParquetSheet
@@ -17,7 +17,8 @@ from herijk.files.text import text_sheets
 from herijk.files.unpacking import COMPRESSED, Allowance, LimitError, Opener
 from herijk.files.workbook_size import check_workbook_size
 from herijk.files.workbooks import Workbook
-from herijk.settings import Settings
+from herijk.settings import SETTINGS_FILE, Settings
+from herijk.settings.hints import FileHints
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,17 @@ def open_file(
         yield InputError(path, f"cannot be read ({error.strerror or error}).")
 
 
-def _ignored(paths: tuple[str, ...], name: str, settings: Settings) -> Ignored | None:
+def _ignored(paths: tuple[str, ...], name: str, settings: Settings) -> Found | None:
     hints = settings.hints_for(*paths)
     if hints.ignore:
         return Ignored(paths[-1], "herijk.toml says to ignore it")
-    reason = why_not_data(name)
+    if name.rpartition("/")[2].lower() == SETTINGS_FILE:
+        message = (
+            f"is not in force: only {SETTINGS_FILE}, in lower case, at the top of the archive is. "
+            "Move its settings there, or set ignore = true for it there."
+        )
+        return InputError(paths[-1], message)
+    reason = why_not_data(name, by_suffix=hints.format is None)
     return None if reason is None else Ignored(paths[-1], reason)
 
 
@@ -86,9 +93,7 @@ class _Walk:
         elif content == "parquet":
             yield Opened(path, [ParquetSheet(file, path, hints, self.errata)])
         elif content == "text":
-            with self._spare() as spare:
-                text = open_text(file, path, hints.encoding, spare)
-                yield Opened(path, text_sheets(text, path, hints, self.errata))
+            yield from self._text(file, path, hints)
         elif content == "other archive":
             raise InputError(
                 path, "is a kind of archive that herijk cannot open. Unpack or zip it."
@@ -98,6 +103,17 @@ class _Walk:
             raise InputError(path, f"{fault}. Fetch or save it anew, or remove it.")
         else:
             yield Ignored(path, "empty" if content == "empty" else "not data")
+
+    def _text(self, file: Path, path: str, hints: FileHints) -> Iterator[Found]:
+        with self._spare() as spare:
+            try:
+                text = open_text(file, path, hints.encoding, spare)
+            except InputError:
+                if named_as_table(path) or hints.model_fields_set or not is_prose(file):
+                    raise
+                yield Ignored(path, "holds no table")
+            else:
+                yield Opened(path, text_sheets(text, path, hints, self.errata))
 
     def _archive(
         self, file: Path, paths: tuple[str, ...], content: str, depth: int

@@ -14,6 +14,7 @@ DELIMITER_NAMES |= {ALIGNED: "aligned", SPACES: "spaces"}
 
 DATE_THEN_CLOCK = r"(\d[-/.]\d\d?[-/.]\d{1,4}) (\d\d?:\d\d)"
 _QUOTED = r'"((?:[^"]|"")*+)"'
+_NO_DELIMITING_COMMA = re.compile(r"[^,]*|[-+−]?\d+,\d+")
 _TOKENS = {
     SPACES: re.compile(rf"{_QUOTED}(?!\S)|(\S+)"),
     ALIGNED: re.compile(rf"{_QUOTED}(?!\S)|(\S+(?: \S+)*)"),
@@ -25,6 +26,9 @@ def likely_delimiters(lines: Sequence[str]) -> list[str]:
     scores = {delimiter: usual_width(lines, delimiter)[1] for delimiter in DELIMITER_NAMES}
     # Spaces are also padding and part of text, so they come last.
     order = sorted(scores, key=lambda each: (each in _TOKENS, -scores[each]))
+    words = [word for line in lines for word in line.split()]
+    if usual_width(lines, SPACES)[0] > 2 and all(map(_NO_DELIMITING_COMMA.fullmatch, words)):
+        order.append(order.pop(order.index(",")))
     return [delimiter for delimiter in order if scores[delimiter]] or [","]
 
 

@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 from typing import BinaryIO
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from herijk.files import limits
 from herijk.files.chunks import Shape, irregular_blocks, regular_block
 from herijk.files.decoding import Text
-from herijk.files.errata import Erratum
+from herijk.files.errata import Erratum, apply_errata
 from herijk.files.sheet import BLANKS, Block, Row, Sheet, blocks_of
 from herijk.files.splitting import (
     ALIGNED,
@@ -94,6 +94,9 @@ class TextSheet(Sheet):
         shape = self._shape(after, width)
         mended = {erratum.line for erratum in self.errata}
         mended |= {erratum.to_line for erratum in self.errata if erratum.to_line}
+        # An erratum for a line that is not there shows only once its rows are exhausted.
+        reached = takewhile(lambda row: row.line <= max(mended, default=0), self.unmended_rows())
+        deque(apply_errata(self.path, (row[:2] for row in reached), self.errata), maxlen=0)
         # Row by row as far as the errata reach, and from there in large chunks.
         rows = self.rows()
         first = next((row for row in rows if row.line > after), None)

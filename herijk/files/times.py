@@ -29,6 +29,8 @@ Zone = int | str
 """Seconds ahead of UTC, or the name of a zone that has summer time."""
 
 TIMESTAMP = pa.timestamp("us")
+DAY_ZERO = "1899-12-3[01]|1900-01-01|1970-01-01"
+"""The dates that programs write before a time that has none."""
 
 _RANGE = np.array([f"{FIRST_YEAR}", f"{LAST_YEAR + 1}"], "datetime64[us]").astype(np.int64)
 _NOT_A_TIME = "has no valid time of day. Write it as 14:00, from 00:00 to 24:00."
@@ -121,12 +123,19 @@ def parse_clock_column(
     else:
         spelt = pc.replace_substring_regex(spelt, r"^(\d\d?),(\d\d)$", r"\1:\2")
     # A spreadsheet shows a bare time on its day 0, and so 24:00 as the start of its day 1.
-    spelt = pc.replace_substring_regex(spelt, r"^1899-12-3[01][ T]", "")
-    spelt = pc.replace_substring_regex(spelt, r"^1900-01-01(?:[ T]00:00(?::00)?)?$", "24:00")
+    # Other programs put every bare time on the first day of 1900 or 1970.
+    if not matches(seen, r"1900-01-01[ T][0:]*[1-9].*").any():
+        spelt = pc.replace_substring_regex(spelt, r"^1900-01-01(?:[ T]00:00(?::00)?)?$", "24:00")
+    spelt = pc.replace_substring_regex(spelt, f"^(?:{DAY_ZERO})$", "00:00")
+    spelt = pc.replace_substring_regex(spelt, f"^(?:{DAY_ZERO})[ T]", "")
 
     clocks = parse_clocks(spelt)
     rows = coded.indices.to_numpy()
     bad = too_long | (clocks.faults[0].rows if clocks.faults else False)
+    # Minutes or seconds since midnight pass for hours and minutes more often than not.
+    numbers = matches(text, whole)
+    if width > 2 and np.count_nonzero(bad & numbers) > max(1, np.count_nonzero(numbers) / 10):
+        bad |= numbers
     faults = faults_of(
         (
             unclear[rows],

@@ -20,8 +20,15 @@ from herijk.files.words import unit_named
 from herijk.formats.columns import Layout
 from herijk.formats.heading import Heading
 
-_RULE = r"[-=_+|:*\s]*[-=_*]{3}[-=_+|:*\s]*"
-_FOOTER = re.compile(r"[^\w]*(?:[^\W\d]{2,}[.,:;]?(?:\s.*)?|\d+ [^\W\d]{3,}.*)", re.DOTALL)
+_RULE_MARKS = "-=_*+|:`"
+_RULE = r"[-=_+|:*`\s]*[-=_*`]{3}[-=_+|:*`\s]*"
+_TOTAL = re.compile(
+    r"(?i)\W*(?:(?:grand |sub)?totaa?l|sum|summe|som|gesamt|mean|average|gemiddelde?|mittel(?:wert)?"
+    r"|end|einde?|ende|eof)\W*"
+)
+_REMARK = re.compile(
+    r"(?is)\W*(?:[^\W\d]{2}[^:]{0,30}: .*|[^\W\d]\S* \S+ \S.*|\d+ (?:rows?|records?|rijen|zeilen).*)"
+)
 _FOOTER_ROWS = 20
 
 
@@ -32,7 +39,7 @@ class Body:
         self._sheet, self._layout = sheet, layout
         self._header = heading.row
         below = [row for row in sheet.head if row.line > heading.row.line]
-        self._units = below[0] if below and _holds_units(below[0], heading) else None
+        self._units = below[0] if below and _holds_units(below[0], heading, layout) else None
         self.heading = _with_units(heading, self._units) if self._units else heading
         self.first_rows = below[1:] if self._units else below
         self._titles = [row for row in sheet.head if row.line < heading.row.line]
@@ -89,7 +96,12 @@ class Body:
             raise InputError(sheet.path, message)
         if sheet.delimiter in (SPACES, ALIGNED) or not self._header.line:
             return width, width
-        # People leave out the delimiters before optional cells at the end of a line.
+        # People leave out the delimiters before optional cells at the end of a line. But where
+        # that is not the file's habit, a short line of measurements has been cut off.
+        short = sum(len(row.cells) < width for row in self.first_rows if row.text[:1] != "#")
+        measured = any(each.required and each.type == "number" for each in self._layout.columns)
+        if measured and short < max(2, len(self.first_rows) / 10):
+            return width, max(field_count(self._header.cells), max(used) + 1)
         optional = {each.name for each in self._layout.columns if not each.required}
         needed = [
             at
@@ -106,6 +118,7 @@ class Body:
         if skip.any():
             second = as_text(block.columns[min(1, self.width - 1)])
             skip &= (block.counts != self.width) | mask(pc.equal(second, ""))
+            skip |= matches(block.columns[0], r"(?s)#[#\s].*")
         key = min(self.heading.used)
         if block.columns[key].type != pa.string():
             return skip
@@ -113,7 +126,7 @@ class Body:
             row for row in (self._header, self._units, *self._titles) if row and row.cells
         ]
         starts = {row.cells[key] if key < len(row.cells) else "" for row in candidates}
-        likely = _starts_like(block.columns[key], {*starts, "-", "=", "_", "*", "+"})
+        likely = _starts_like(block.columns[key], starts)
         if (rows := np.flatnonzero(likely)).size:
             cells = [as_text(column.take(rows)) for column in block.columns]
             joined = pc.utf8_lower(pc.binary_join_element_wise(*cells, "\t"))
@@ -126,15 +139,17 @@ class Body:
         return skip
 
     def _footer(self, block: Block, skip: Mask) -> Mask:
-        """Remarks below the last row of data: a word or a sentence, in one cell."""
+        """Remarks below the last row of data: a total, a sentence in one cell, or `Source: ...`."""
         footer = np.zeros(len(block), dtype=bool)
-        names = {column[0].as_py() for column in block.columns if len(block) > 1}
         for at in reversed(np.flatnonzero(~skip)[-_FOOTER_ROWS:].tolist()):
             cells = [as_text(column[at : at + 1])[0].as_py() for column in block.columns]
-            filled = [cell for cell in cells if cell]
-            if self._sheet.delimiter in (SPACES, ALIGNED) and block.counts[at] != self.width:
-                filled = filled[:1]
-            if len(filled) != 1 or filled[0] in names or not _FOOTER.fullmatch(filled[0]):
+            if self._sheet.delimiter in (SPACES, ALIGNED):
+                cells = block.written(block.lines[at : at + 1])[0].as_py().split("  ")
+            first, *others = [cell.strip() for cell in cells if cell.strip()] or [""]
+            label = ": " in first and not any(cell[0].isdigit() for cell in others)
+            spaced = self._sheet.delimiter == SPACES and block.counts[at] == self.width
+            remark = _REMARK.fullmatch(first) and (label or not (others or spaced))
+            if not remark and not _TOTAL.fullmatch(first):
                 break
             footer[at] = True
         return footer
@@ -156,29 +171,39 @@ class Body:
 
 
 def _starts_like(cells: pa.StringArray, texts: set[str]) -> Mask:
-    """The cells whose first byte is that of one of `texts`, in either case: a quick sieve."""
-    wanted = np.zeros(256, dtype=bool)
-    wanted[[each.encode()[0] for text in texts if text for each in (text, text.swapcase())]] = True
+    """A quick sieve for cells that are empty, may be one of `texts`, or may be part of a rule."""
     bounds, data = text_bytes(cells)
-    return wanted.take(data.take(bounds[:-1], mode="clip")) | (bounds[1:] == bounds[:-1])
+    lengths, first = np.diff(bounds), data.take(bounds[:-1], mode="clip")
+    found = lengths == 0
+    for length in {len(text.encode()) for text in texts if text}:
+        if (same := lengths == length).any():
+            starts = [
+                each.encode()[0] for text in texts if text for each in (text, text.swapcase())
+            ]
+            found |= same & np.isin(first, starts)
+    marks = np.isin(np.arange(256), list(_RULE_MARKS.encode()))
+    if (marked := marks.take(first)).any():
+        found |= marked & marks.take(data.take(bounds[1:] - 1, mode="clip"))
+    return found
 
 
 def _bare(cell: str) -> str:
     return cell.strip("()[]{} ")
 
 
-def _holds_units(row: Row, heading: Heading) -> bool:
+def _holds_units(row: Row, heading: Heading, layout: Layout) -> bool:
     """Whether the row below the header gives the units, and no data."""
     cells = [_bare(cell) for cell in row.cells]
     if not heading.row.line or any(re.fullmatch(r"[-+]?\d[\d\s.,:/T-]*", cell) for cell in cells):
         return False
-    places = [place for plan in heading.plans for place in plan.places.items()]
-    return any(
+    texts = {each.name for each in layout.columns if each.type in ("text", "name", "word", "unit")}
+    return not "".join(cells).strip("-") or any(
         unit_named(re.sub(r"^0[.,]\d+\s*", "", cell))
         or cell in ("m", "ft", "mK")
         or read_zone(cell) is not None
-        for name, place in places
-        if name not in ("unit", "instrument_id", "station_id", "name", "model", "maker", "note")
+        for plan in heading.plans
+        for name, place in plan.places.items()
+        if name not in texts
         for cell in cells[place.indexes[0] : place.indexes[0] + 1]
     )
 

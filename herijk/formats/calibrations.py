@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 from herijk.errors import InputError
 from herijk.files.headers import header_key
 from herijk.files.parsed import mask
+from herijk.flags.scans import ERRATUM
 from herijk.formats.register import INSTRUMENT
 from herijk.formats.table import Column, Records, table_format
 from herijk.physics.units import PRESSURE_UNITS, TEMPERATURE_UNITS, celsius_difference, hectopascals
@@ -46,6 +47,8 @@ def _finish(records: Records) -> None:
     )
     if "part" in columns:
         columns["part"] = columns["part"].fill_null("main")
+    if records.sheet.errata:
+        columns["flags"] = pc.if_else(records.mended(), ERRATUM.name, "")
 
 
 def _factor(records: Records, name: str, unit: str, target: str | None) -> float:

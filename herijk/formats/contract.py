@@ -20,3 +20,5 @@ class Format:
     read: Callable[[Sheet], Iterator[Batch]]
     layout: Layout | None = None
     """An ordinary table's columns. Such formats compete: the best fit to the header wins."""
+    declines: Callable[[Sheet], str | None] | None = None
+    """Why a file of this format is to be ignored, such as one that holds rainfall."""

@@ -4,12 +4,14 @@ Each is looked for only once a cell needs it, and then in all the rows. A file w
 plain numbers is therefore read just once.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from copy import copy
 
 import pyarrow as pa
 
-from herijk.files.dates import date_orders
+from herijk.errors import InputError
+from herijk.files.dates import date_orders, half_converted
 from herijk.files.headers import name_and_unit
 from herijk.files.numbers import decimal_marks
 from herijk.files.sheet import Sheet
@@ -17,8 +19,7 @@ from herijk.formats.body import Body
 from herijk.formats.columns import Layout
 
 _NUMERIC = ("number", "temperature", "latitude", "longitude")
-_DUTCH = ("datum", "begin", "eind", "van", "tot", "tijd", "ijkdatum", "kalibratiedatum")
-_DUTCH += ("startdatum", "enddatum", "kalibrierdatum")
+_DUTCH = re.compile(r".*(?:datum|tijd|zeit).*|van|vanaf|tot|einde?|von|bis|beginn|ende")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -38,7 +39,7 @@ class Conventions:
         self._dates = {place.indexes[0] for place in dated}
         self._marks: dict[int, set[str]] = {}
         self._orders: set[str] | None = None
-        self.dutch = any(name_and_unit(place.title)[0].startswith(_DUTCH) for place in dated)
+        self.dutch = any(_DUTCH.fullmatch(name_and_unit(place.title)[0]) for place in dated)
 
     def decimal(self, column: int) -> str | None:
         """The mark that the column's own numbers prove, or failing that the other columns'."""
@@ -58,6 +59,13 @@ class Conventions:
             self._orders = set()
             for cells in self._cells(sorted(self._dates)):
                 self._orders |= date_orders(cells)
+                if self._sheet.delimiter is None and half_converted(cells):
+                    raise InputError(
+                        self._sheet.path,
+                        "its dates are text exactly where the day is past 12, so the spreadsheet "
+                        "has probably swapped day and month in the others. Import them anew, or "
+                        "if they are right, set date_order for this file in herijk.toml.",
+                    )
         proven = next(iter(self._orders)) if len(self._orders) == 1 else None
         order = proven or ("dmy" if self.dutch else None)
         if order is not None:

@@ -12,6 +12,15 @@ from herijk.settings.hints import FileHints, Observation
 
 CONSTANTS = ("instrument_id", "station_id", "variable", "unit", "statistic", "period_hours", "lab")
 
+_FOLLOWERS = {
+    "year": ("month", ("m", "mm", "mo", "mon")),
+    "month": ("day", ("d", "dd", "dy")),
+    "day": ("hour", ("h", "hr", "hours")),
+    "date": ("hour", ("hr", "hours")),
+    "hour": ("minute", ("m", "mm", "mi", "mn", "min", "minutes")),
+    "minute": ("second", ("s", "ss", "sec", "seconds")),
+}
+"""Short headings that are clear only right after another: `mm` after the year or the hour."""
 _WORD = re.compile(r"[^\W\d]{2}|^[^\W\d]")
 
 
@@ -67,7 +76,8 @@ def header_rows(sheet: Sheet) -> list[Row]:
     if hints.header_line == 0 and (not sheet.head or sheet.head[0].line):
         return none
     fewest = 1 if none else 2
-    return [row for row in sheet.head if _words(row.cells) >= fewest] + none
+    rows = [row for row in sheet.head if _words(row.cells) >= fewest]
+    return sorted(rows, key=lambda row: row.text.startswith("#")) + none
 
 
 def find_heading(rows: Sequence[Row], layout: Layout, hints: FileHints) -> Heading | None:
@@ -175,6 +185,9 @@ def _named(
     for at, title in enumerate(row.cells):
         key, unit = layout.key_and_unit(title)
         name = layout.by_key.get(key)
+        if name is None and found and found[-1][2].indexes == (at - 1,):
+            following, words = _FOLLOWERS.get(found[-1][0], ("", ()))
+            name = following if key in words and following in layout.moment_parts else None
         if name and name not in settled and at not in taken and header_key(title) not in skipped:
             found.append((name, key == header_key(name), Place((at,), title, unit)))
     # A column under our own name goes before one that only has a synonym.

@@ -14,8 +14,8 @@ from herijk.files.dates import from_parts, parse_days, split_clock
 from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import Parsed, as_text, by_distinct, faults_of, mask, matches
 from herijk.files.sheet import Row, Sheet
-from herijk.files.spelling import month_number, read_day, read_zone
-from herijk.files.times import Clocks, Zone, at_clock, parse_clock_column, parse_times
+from herijk.files.spelling import month_number, read_zone
+from herijk.files.times import DAY_ZERO, Clocks, Zone, at_clock, parse_clock_column, parse_times
 from herijk.formats.conventions import Conventions
 from herijk.formats.heading import Place, Plan
 from herijk.settings.hints import offset_seconds
@@ -40,7 +40,7 @@ class Moments:
 
     def times(self, cells: pa.Array, place: Place, missing: Sequence[str]) -> Parsed:
         """A column of dates with or without a time."""
-        quick = not self._julian and not missing
+        quick = not self._julian and not any(re.match(r"\d{4}-", mark) for mark in missing)
         return parse_times(
             cells, lambda text: self._days(text, missing), self._zone([place]), quick
         )
@@ -50,15 +50,17 @@ class Moments:
         places = self._plan.places
         if name == "date" or name not in places:
             return name not in places
-        first = self._first_cells(places["time"])
-        dates, clocks = split_clock(as_text(first))
-        dated = [
-            read_day(day) is not None for day in dates.to_pylist() if not day.startswith("1899")
-        ]
-        if "date" in places or "year" in places:
-            return sum(dated and mask(pc.not_equal(clocks, ""))) * 2 <= len(first)
-        timed = mask(pc.not_equal(clocks, "")).any()
-        return not timed and ("hour" in places or self._hints.time_of_day is not None)
+        dates, clocks = split_clock(as_text(self._first_cells(places["time"])))
+        timed = mask(pc.not_equal(clocks, ""))
+        if (day := places.get("date") or places.get("year")) is None:
+            return not timed.any() and ("hour" in places or self._hints.time_of_day is not None)
+        # Beside a date, `time` is the time of day, unless it has a real date of its own.
+        years = " ".join(self._first_cells(day))
+        placeholders = matches(dates, f"{DAY_ZERO}|1900-01-0\\d") & ~np.array(
+            [date[:4] in years for date in dates.to_pylist()], dtype=bool
+        )
+        dated = (timed | matches(dates, r"\d+[-/]\d+[-/]\d+")) & ~placeholders
+        return 2 * np.count_nonzero(dated) <= len(dated)
 
     def spread_dates(self, cells: Mapping[str, pa.Array]) -> Parsed:
         """The date from a column of its own, or from year, month and day."""
@@ -108,9 +110,10 @@ class Moments:
             take(Parsed(cells[name], cells[name], clocks.faults), name)
             seconds, zones = clocks.seconds, clocks.zone_seconds
             for part, length in (("minute", 60), ("second", 1)):
-                if part in cells and name == "hour":
+                if part in cells:
                     count = np.nan_to_num(take(self._numbers(cells, part), part).to_numpy(False))
-                    seconds = seconds + count * length
+                    # A time that has its minutes already is only repeated by this column.
+                    seconds = seconds + count * length * (seconds % (60 * length) == 0)
                     bad = (count < 0) | (count >= 60) | (seconds > 86400)
                     faults = faults_of((bad, "bad_time", f"is not a valid {part}. Correct it."))
                     take(Parsed(cells[part], cells[part], faults), part)

@@ -25,6 +25,7 @@ _METRES |= {
     "fathoms": 1.8288,
 }
 _SCALED = re.compile(r"(?:in\s+)?(?:(0[.,]0*1)|1/(10+))\s*(.*)")
+_AGAINST = r"(?:degrees?|deg|graden|grad)?(?:[szw][bl]?|south|zuid|sued|west)"
 _ANGLE = (
     r"^(?P<before>[NSEWOZ-]?)\s*(?P<degrees>\d+(?:[.,]\d+)?)\s*[°º\s]?\s*"
     r"(?:(?P<minutes>\d+(?:[.,]\d+)?)\s*['′’]?\s*(?:(?P<seconds>\d+(?:[.,]\d+)?)\s*(?:[\"″”]|'')?)?)?"
@@ -95,15 +96,18 @@ def from_parts(parts: Sequence[Parsed], divisors: Sequence[int], never_zero: boo
     return Parsed(pa.array(values, mask=np.isnan(values) | wrong | zero), written, faults)
 
 
-def parse_degrees(cells: pa.Array, positive: str, negative: str, missing: Sequence[str]) -> Parsed:
-    """Read a latitude or longitude, as a number or as 52°06'N; the letters are the hemispheres."""
-    plain = parse_numbers(cells, ".", missing, largest=360)
+def parse_degrees(cells: pa.Array, axis: str, unit: str | None, missing: Sequence[str]) -> Parsed:
+    """Read a latitude or longitude, as a number or as 52°06'N. A `unit` such as °W turns the sign."""
+    positive, negative = ("N", "SZ") if axis == "latitude" else ("EO", "W")
+    plain = parse_numbers(pc.replace_substring(as_text(cells), ",", "."), ".", missing)
+    if re.fullmatch(_AGAINST, header_key(unit or "")):
+        plain = Parsed(pc.negate(plain.values), plain.cells, plain.faults)
     if not plain.faults:
         return plain
     found = pc.extract_regex(pc.utf8_upper(plain.cells), _ANGLE)
     before, *numbers, after = (part.fill_null("") for part in found.flatten())
     degrees, minutes, seconds = (
-        np.nan_to_num(parse_numbers(part, largest=360).values.to_numpy(False)) for part in numbers
+        np.nan_to_num(parse_numbers(part, ".").values.to_numpy(False)) for part in numbers
     )
     side = pc.binary_join_element_wise(before, after, "")
     south = mask(pc.is_in(side, pa.array(["-", *negative])))

@@ -8,6 +8,7 @@ from herijk.files.parsed import as_text, mask, repeated
 from herijk.flags import Flags
 from herijk.flags.barometers import GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.general import UNKNOWN_HOUR
+from herijk.flags.scans import ERRATUM
 from herijk.formats.records import filled_with
 from herijk.formats.register import VARIABLES
 from herijk.formats.table import Column, Records, table_format
@@ -110,6 +111,8 @@ def _settle_published(records: Records) -> None:
 def _raise_flags(records: Records) -> None:
     columns, hints, size = records.columns, records.sheet.hints, len(records.lines)
     raised = [] if records.unknown_hour is None else [(UNKNOWN_HOUR, records.unknown_hour)]
+    if records.sheet.errata:
+        raised.append((ERRATUM, records.mended()))
     if hints.temperature_reduced or hints.gravity_reduced or hints.reduced_to is not None:
         # A ledger may hold thermometer readings too.
         pressure = np.ones(size, dtype=bool)

@@ -27,6 +27,11 @@ class _Fit:
         return set(self.format.layout.names if self.format.layout else ())
 
     @property
+    def misspelt(self) -> list[tuple[str, str]]:
+        layout = self.format.layout
+        return near_misses(self.heading, layout, self.sheet.hints) if layout else []
+
+    @property
     def rank(self) -> tuple[int, bool]:
         return self.heading.score, not self.heading.lacking
 
@@ -56,12 +61,19 @@ def recognise(sheets: Iterable[Sheet], formats: Sequence[Format]) -> tuple[Forma
         fits += found
     if errors:
         raise errors[0]
-    best = max(fits, key=lambda fit: fit.rank, default=None)
-    if not (data := [sheet for sheet in tried if _is_data(sheet)]):
-        return None
-    if best is not None and (best.heading.score >= 2 or _has_mapping(best.sheet)):
-        raise _nearly(best, [fit for fit in fits if fit.sheet is best.sheet])
-    raise _unknown(data[0], best)
+    data = [sheet for sheet in tried if _is_data(sheet)]
+    best = max(fits, key=lambda fit: (fit.rank[0] + len(fit.misspelt), fit.rank), default=None)
+    if best is not None and best.heading.lacking:
+        known = best.heading.score + len(best.misspelt)
+        mostly_ours = 2 * known > field_count(best.heading.row.cells)
+        if _has_mapping(best.sheet) or (known >= 2 and (data or mostly_ours)):
+            raise _nearly(best, [fit for fit in fits if fit.sheet is best.sheet])
+    if data:
+        raise _unknown(data[0], best)
+    if tried and _is_unsplit(tried[0]):
+        message = "has whole lines in one column. Split them with Text to Columns, or use the CSV."
+        raise InputError(tried[0].path, message)
+    return None
 
 
 def _allowed(sheet: Sheet, formats: Sequence[Format]) -> Sequence[Format]:
@@ -125,12 +137,18 @@ def _is_data(sheet: Sheet) -> bool:
     return widths.total() >= max(2, len(rows) / 3) or (widths.total() == 1 and len(rows) <= 2)
 
 
+def _is_unsplit(sheet: Sheet) -> bool:
+    """Whether a spreadsheet was given a CSV file with a delimiter other than its own."""
+    lines = [row.cells[0] for row in sheet.head if field_count(row.cells) == 1]
+    numeric = [line for line in lines if re.search(r"\d[,;]|[,;]-?\d", line)]
+    return sheet.delimiter is None and 2 * len(numeric) >= len(sheet.head) == len(lines) > 1
+
+
 def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
     heading = best.heading
     message = f"looks like {best.format.name}, but lacks {'; '.join(heading.lacking)}. "
-    if best.format.layout is not None:
-        for title, name in near_misses(heading, best.format.layout, best.sheet.hints):
-            message += f'Is "{title}" meant to be {name}? '
+    for title, name in best.misspelt:
+        message += f'Is "{title}" meant to be {name}? '
     name = heading.lacking[0].split()[0] if not heading.lacking[0].startswith("a ") else "value"
     example = (
         f'{name} = "..."'
@@ -145,6 +163,8 @@ def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
 
 def _unknown(sheet: Sheet, best: _Fit | None) -> InputError:
     first = sheet.head[0]
+    if first.text.lstrip().startswith("<"):
+        return InputError(sheet.path, "is a web page or XML. Fetch it anew, or save it as CSV.")
     wanted = f"the {sheet.hints.format} that herijk.toml says" if sheet.hints.format else "known"
     closest = ""
     if best is not None and best.heading.score:

@@ -11,8 +11,9 @@ import pyarrow.compute as pc
 
 from herijk.arrays import Integers, Mask
 from herijk.errors import InputError
+from herijk.files.errata import arrivals
 from herijk.files.numbers import parse_integers, parse_numbers
-from herijk.files.parsed import Parsed, as_text, is_missing, mask, repeated
+from herijk.files.parsed import Parsed, as_text, is_missing, mask, matches, repeated
 from herijk.files.sheet import Block, Sheet
 from herijk.files.words import (
     KNOWN_UNITS,
@@ -57,6 +58,10 @@ class Records:
     def reject(self, rows: Mask, column: str | None, rule: str, message: str) -> None:
         """Send rows to quarantine. The first fault of a row is the one reported."""
         self.rejects.add(rows, column and self.titles.get(column, column), rule, message)
+
+    def mended(self) -> Mask:
+        """The rows in which an erratum wrote a cell."""
+        return np.isin(self.lines, [line for line, _ in arrivals(self.sheet.errata)])
 
     def unit_of(self, name: str) -> str | None:
         """The name of the unit that the heading of a column or a hint gives, if any."""
@@ -135,7 +140,8 @@ class RecordReader:
         text = as_text(cells)
         ditto = mask(pc.is_in(text, as_text(marks)))
         gap = ditto | is_missing(text, self._plan.hints.missing)
-        gap |= mask(parse_numbers(text, ".").values.is_null()) & mask(pc.starts_with(text, "-9"))
+        numbers = parse_numbers(text, ".", self._plan.hints.missing)
+        gap |= mask(numbers.values.is_null()) & matches(text, r"-?[\d.]+")
         known = pc.if_else(gap, pa.scalar(None, pa.string()), text)
         above = pa.concat_arrays([pa.array([self._above.get(name)], pa.string()), known])
         above = pc.fill_null_forward(above)[1:]
@@ -157,12 +163,7 @@ class RecordReader:
         elif column.type in ("number", "temperature"):
             parsed = self._quantity(column, place, [cells, *_others(block, place)], records)
         elif column.type in ("latitude", "longitude"):
-            sides = ("N", "SZ") if column.type == "latitude" else ("EO", "W")
-            parsed = quantities.parse_degrees(cells, *sides, missing)
-            if (place.unit or "").upper().rstrip("LB")[-1:] in (*sides[1],) and len(
-                place.unit or ""
-            ) < 4:
-                parsed = Parsed(pc.negate(parsed.values), parsed.cells, parsed.faults)
+            parsed = quantities.parse_degrees(cells, column.type, place.unit, missing)
         else:
             parsed = _simple(column, cells, missing)
         return parsed
@@ -198,7 +199,8 @@ class RecordReader:
             decimal = self._sheet.decimal_of(at) or hints.decimal
             settle = decimal or partial(self._conventions.decimal, at)
             missing = (*column.missing, *hints.missing)
-            parts.append(parse_numbers(text, settle, missing, largest / factor))
+            commas = self._sheet.commas_in_cells
+            parts.append(parse_numbers(text, settle, missing, largest / factor, commas))
         parsed = parts[0]
         if len(parts) > 1:
             pressure = unit_named(unit or "") in PRESSURE_UNITS

@@ -28,7 +28,15 @@ _EVENTS = {
     "auxiliary_replaced": ("hulpthermometer vervangen", "nebenthermometer ersetzt"),
     "withdrawn": _STATUSES["withdrawn"],
 }
-_WORD_CONSTANTS = ("construction", "formula", "scale_material")
+_WORD_CONSTANTS = (
+    "construction",
+    "formula",
+    "scale_material",
+    "design",
+    "liquid",
+    "measures",
+    "gas",
+)
 _CONSTANTS = {
     constant.name: Column(
         constant.name,

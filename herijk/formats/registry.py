@@ -64,6 +64,8 @@ def _source(opened: Opened) -> Source:
     if recognised is None:
         return Source(opened.path, "ignored", message="holds no table")
     format, sheet = recognised
+    if format.declines and (reason := format.declines(sheet)):
+        return Source(sheet.path, "ignored", format.name, reason)
     return Source(sheet.path, "read", format.name, None, sheet.dialect, _batches(format, sheet))
 
 

@@ -7,7 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from herijk.errors import InputError
+from herijk.files.headers import header_key
 from herijk.files.sheet import Block, Sheet
+from herijk.files.spelling import read_zone
 from herijk.formats.body import Body
 from herijk.formats.columns import Column, Layout
 from herijk.formats.contract import Format
@@ -17,6 +19,8 @@ from herijk.formats.records import RecordReader, Records
 from herijk.formats.source import Batch
 
 __all__ = ["Column", "Records", "table_format"]
+
+_ZONE_HEADINGS = ("timezone", "tz", "utcoffset", "gmtoffset", "tijdzone", "zeitzone", "ampm")
 
 
 def table_format(
@@ -72,6 +76,7 @@ def _check(sheet: Sheet, layout: Layout, heading: Heading) -> None:
             f'"{title}" is not a known column, but is close to {name}. Correct the heading, or '
             f'set ignore_columns = ["{title}"] for this file in herijk.toml.'
         )
+    faults += _unread_zones(sheet, layout, heading)
     numeric = {column.name for column in layout.columns if column.type in ("number", "temperature")}
     for plan in heading.plans:
         for hint in ("columns", "units", "scale", "parts", "ditto"):
@@ -91,6 +96,26 @@ def _check(sheet: Sheet, layout: Layout, heading: Heading) -> None:
                 )
     if faults:
         raise InputError(sheet.path, faults[0], heading.row.line or None)
+
+
+def _unread_zones(sheet: Sheet, layout: Layout, heading: Heading) -> list[str]:
+    """A column that would change the times must not be passed over."""
+    hints = sheet.hints
+    clocks = (hints.utc_offset, hints.mean_time_longitude, hints.time_zone)
+    if clocks != (None,) * 3 or not any(column.type == "time" for column in layout.columns):
+        return []
+    below = [row.cells for row in sheet.head if row.line > heading.row.line]
+    return [
+        f'the column "{title}" is not read, so the times would be taken as UTC. Write each time '
+        "in full, as in 14:00+01:00, or set utc_offset for this file in herijk.toml."
+        for at, title in enumerate(heading.row.cells)
+        if header_key(title) in _ZONE_HEADINGS and title not in hints.ignore_columns
+        if any(
+            cell not in ("", "0") and read_zone(cell) != 0
+            for row in below
+            for cell in row[at : at + 1]
+        )
+    ]
 
 
 def _describe(sheet: Sheet, heading: Heading) -> None:
