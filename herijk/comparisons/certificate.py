@@ -169,7 +169,7 @@ def _result(result: Row, verdict: Row, decimals: int) -> list[str]:
         gap = _figure(result["hysteresis"], decimals)
         lines.append(f"The runs up and down differ by at most {gap} {unit}.")
     if not judged:
-        lines.append("It has no `tolerance` in the register, so it neither passes nor fails.")
+        lines.append("It has no tolerance in the register, so it neither passes nor fails.")
     return lines
 
 
@@ -234,7 +234,7 @@ def _remarks(db: DuckDBPyConnection, result: Row, rows: Sequence[Row]) -> list[s
         used = (row[column] for row in rows if row["correction"] is not None)
         names = sorted({name for text in used for name in text.split(",") if name})
         remarks += [f"{whose}: {meanings.get(name, name)}" for name in names]
-    return remarks
+    return [remark.replace("`", "") for remark in remarks]
 
 
 def _origin(db: DuckDBPyConnection, rows: Sequence[Row], others: Sequence[Row]) -> list[str]:

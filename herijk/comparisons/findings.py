@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from herijk.comparisons.curves import Outcome
+from herijk.comparisons.curves import Outcome, Pairs
 from herijk.flags import ALL_FLAGS, barometers, general, manometers
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.kinds.manometer_register import IncompleteError, describe
@@ -49,30 +48,26 @@ def on_the_register(instrument: Mapping[str, Any]) -> Iterator[Remark]:
         yield Remark("manometer_incomplete", message, np.nan, None, *place)
 
 
-def on_unused_rows(rows: pd.DataFrame) -> Iterator[Remark]:
+def on_unused_rows(rows: Pairs) -> Iterator[Remark]:
     """A remark for each reason why rows of one comparison gave no correction."""
-    unused = rows[rows["correction"].isna()]
-    reasons = [_reason(row) for row in unused.to_dict("records")]
+    unused = rows[np.isnan(rows.correction)]
+    reasons = list(map(_reason, unused.flags, unused.standard_flags, unused.standard_value))
     for reason in dict.fromkeys(reasons):
-        first, count = unused.iloc[reasons.index(reason)], reasons.count(reason)
+        first, count = reasons.index(reason), reasons.count(reason)
         message = f"{count} of the {len(rows)} rows of this comparison cannot be used. {reason}"
-        yield Remark(
-            "comparison_unusable", message, count, "rows", first["source_id"], first["line"]
-        )
+        place = unused.source_id[first], unused.line[first]
+        yield Remark("comparison_unusable", message, count, "rows", *place)
 
 
-def _reason(row: Mapping[Any, Any]) -> str:
-    unlike = manometers.UNLIKE_INSTRUMENTS.name in row["flags"]
-    of_standard = np.isnan(row["standard_value"]) and not unlike
-    names = row["standard_flags" if of_standard else "flags"].split(",")
+def _reason(flags: str, standard_flags: str, standard_value: float) -> str:
+    of_standard = np.isnan(standard_value) and manometers.UNLIKE_INSTRUMENTS.name not in flags
+    names = (standard_flags if of_standard else flags).split(",")
     told = [name for name in names if name and name not in _HARMLESS]
     causes = " ".join(f"{name}: {_REMEDIES.get(name, _MEANINGS[name])}" for name in told)
     return f"The {'standard' if of_standard else 'instrument'} has {causes}"
 
 
-def on_the_method(
-    rows: pd.DataFrame, outcome: Outcome, settings: ManometerSettings
-) -> Iterator[Remark]:
+def on_the_method(rows: Pairs, outcome: Outcome, settings: ManometerSettings) -> Iterator[Remark]:
     """Where a comparison falls short of PTB §5.1 and §7.1."""
     summary = outcome.summary
 
@@ -92,9 +87,9 @@ def on_the_method(
         yield remark(
             "no_return_run", "The comparison ran one way only, so hysteresis would go unnoticed."
         )
-    if rows["standard_flags"].str.contains(REJECTED_INSTRUMENT.name).any():
+    if any(REJECTED_INSTRUMENT.name in flags for flags in rows.standard_flags):
         yield remark("weak_standard", "The standard itself had failed its last calibration.")
-    elif rows["standard_uncertainty"].isna().any():
+    elif np.isnan(rows.standard_uncertainty).any():
         yield remark(
             "weak_standard",
             "Nothing says how good the standard is. Give its `standard_uncertainty`.",
@@ -102,7 +97,7 @@ def on_the_method(
     elif summary.standard_ratio < settings.standard_ratio - 1e-9:
         yield remark(
             "weak_standard",
-            f"The standard is good to {rows['standard_uncertainty'].max():.2g} {summary.unit}:"
+            f"The standard is good to {rows.standard_uncertainty.max():.2g} {summary.unit}:"
             f" {summary.standard_ratio:.2g} times as good as the instrument, where"
             f" {settings.standard_ratio:g} times is wanted.",
             summary.standard_ratio,

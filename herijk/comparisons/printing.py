@@ -3,14 +3,12 @@
 import textwrap
 from importlib.resources import files
 
+from tabulate import tabulate
+
 from herijk.comparisons.certificate import Certificate, Figures
+from herijk.terminal import plain
 
 _WIDTH = 88
-
-
-def printable(text: str) -> str:
-    """`text` with any character that could steer a terminal spelled out."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 def as_text(certificate: Certificate) -> str:
@@ -41,7 +39,7 @@ def as_page(certificate: Certificate) -> str:
 
 def _wrapped(text: str, start: str) -> list[str]:
     return textwrap.wrap(
-        printable(text),
+        plain(text),
         _WIDTH,
         initial_indent=start,
         subsequent_indent=" " * len(start),
@@ -51,6 +49,6 @@ def _wrapped(text: str, start: str) -> list[str]:
 
 
 def _columns(table: Figures) -> list[str]:
-    rows = [*zip(*table.headings, strict=True), *table.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "   ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
+    headings = [f"{name}\n{unit}" for name, unit in table.headings]
+    text = tabulate(table.rows, headings, disable_numparse=True, stralign="right")
+    return [f"  {line}" for line in text.splitlines()]

@@ -1,7 +1,7 @@
 """Work out every comparison in an archive."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,14 @@ from herijk.calibration.model import CorrectionModel
 from herijk.calibration.records import complete
 from herijk.calibration.stage import models_of
 from herijk.comparisons import findings
-from herijk.comparisons.curves import evaluate
+from herijk.comparisons.curves import Pairs, evaluate
 from herijk.comparisons.pairs import Laboratory, Register, reduce_pairs
 from herijk.flags import Flag
 from herijk.flags.manometers import COPIED_ROW, GROSS_ERROR
 from herijk.settings import Settings
 
 _ONE_COMPARISON = ["instrument_id", "calibrated_on", "lab"]
+_LABELS = [*_ONE_COMPARISON, "date_precision", "station_id"]
 _ORIGIN = ["source_id", "line"]
 _LONGEST_PAUSE = np.timedelta64(90, "D")
 _FRESH_START = ("repaired", "element_replaced")
@@ -42,7 +43,7 @@ def evaluate_comparisons(tables: Tables, settings: Settings) -> Tables:
     register = tables["instruments"]
     for instrument in _by_id(register[register["kind"] == "manometer"], "instrument_id").values():
         for remark in findings.on_the_register(instrument):
-            harvest.findings.append({"instrument_id": instrument["instrument_id"]} | asdict(remark))
+            harvest.findings.append({"instrument_id": instrument["instrument_id"]} | vars(remark))
     if len(tables["comparisons"]):
         _work_out(tables, settings, harvest)
 
@@ -73,9 +74,15 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
     lab = Laboratory(instruments, _by_id(tables["stations"], "station_id"), history_of, settings)
     for name, own in _standards_first(rows):
         reduced = reduce_pairs(own, lab).assign(calibrated_on=_last_days(own, tables["events"]))
-        reduced = _flag(reduced, COPIED_ROW, _copies(own), unuse=False)
-        for _, comparison in reduced.groupby(_ONE_COMPARISON, dropna=False):
-            _judge(comparison, instruments.get(name, {}), settings, harvest)
+        reduced = _leave_out(reduced, COPIED_ROW, _copies(own))
+        reduced = _leave_out(reduced, GROSS_ERROR, _gross(reduced, settings.manometers.gross_error))
+        harvest.comparisons.append(reduced)
+        pairs, labels = Pairs.of(reduced), reduced[_LABELS].to_dict("records")
+        original = ~reduced["flags"].str.contains(COPIED_ROW.name).to_numpy(bool)
+        for at in reduced.groupby(_ONE_COMPARISON, dropna=False).indices.values():
+            if len(at := at[original[at]]):
+                last = labels[at[pairs.date[at].argmax()]]
+                _judge(pairs[at], last, instruments.get(name, {}), settings, harvest)
         histories.pop(name, None)
 
 
@@ -152,46 +159,46 @@ def _copies(rows: pd.DataFrame) -> Mask:
     return rows[content].assign(nth=nth).duplicated().to_numpy()
 
 
-def _flag(rows: pd.DataFrame, flag: Flag, where: Mask, *, unuse: bool) -> pd.DataFrame:
+def _leave_out(rows: pd.DataFrame, flag: Flag, where: Mask) -> pd.DataFrame:
     if not where.any():
         return rows
     flagged = [",".join(sorted({*text.split(","), flag.name} - {""})) for text in rows["flags"]]
-    rows = rows.assign(flags=rows["flags"].mask(where, np.array(flagged)))
-    return rows.assign(correction=rows["correction"].mask(where)) if unuse else rows
+    return rows.assign(
+        flags=rows["flags"].mask(where, np.array(flagged)),
+        correction=rows["correction"].mask(where),
+    )
 
 
 def _gross(rows: pd.DataFrame, share: float) -> Mask:
     """Errors out of all proportion. A test of the zero alone has no proportion to go by."""
-    highest = rows["standard_value"].abs().max()
+    highest = rows["standard_value"].abs().groupby(rows["calibrated_on"]).transform("max")
     limit = share * highest
     beyond_doubt = ~(limit < 5 * rows["uncertainty"]) & (highest > 0)
     return (rows["unit"].eq("hPa") & beyond_doubt & (rows["error"].abs() > limit)).to_numpy(bool)
 
 
 def _judge(
-    rows: pd.DataFrame, instrument: Mapping[str, Any], settings: Settings, harvest: _Harvest
+    rows: Pairs,
+    last: Mapping[Any, Any],
+    instrument: Mapping[str, Any],
+    settings: Settings,
+    harvest: _Harvest,
 ) -> None:
-    rows = _flag(rows, GROSS_ERROR, _gross(rows, settings.manometers.gross_error), unuse=True)
-    copies = rows["flags"].str.contains(COPIED_ROW.name)
-    harvest.comparisons.append(rows.assign(correction=rows["correction"].mask(copies)))
-    rows = rows[~copies]
-    last = rows.iloc[rows["date"].argmax()]
+    """Add what one comparison gives. `last` holds the labels of its last row."""
     about = {name: last[name] for name in ("instrument_id", "calibrated_on")}
     remarks = list(findings.on_unused_rows(rows))
-
-    used = rows.dropna(subset="correction")
+    used = rows[~np.isnan(rows.correction)]
     if len(used):
         kind_rules = getattr(settings.calibration, instrument.get("kind", ""), None)
         limit = instrument.get("tolerance", kind_rules.tolerance if kind_rules else None)
         outcome = evaluate(used, instrument, limit)
         remarks += findings.on_the_method(used, outcome, settings.manometers)
         named = about | {name: last[name] for name in ("date_precision", "lab")}
-        test = ", ".join(rows["test"].dropna().unique()) or None
-        harvest.results.append(named | {"test": test} | asdict(outcome.summary))
+        harvest.results.append(named | vars(outcome.summary))
         fixed = {"part": "main", "unit": outcome.summary.unit, "flags": ""}
-        harvest.points += [named | fixed | asdict(point) for point in outcome.points]
+        harvest.points += [named | fixed | vars(point) for point in outcome.points]
     place = {"station_id": last["station_id"]}
-    harvest.findings += [about | place | asdict(remark) for remark in remarks]
+    harvest.findings += [about | place | vars(remark) for remark in remarks]
 
 
 def _points(harvest: _Harvest, tables: Tables) -> pd.DataFrame:

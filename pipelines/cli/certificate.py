@@ -30,8 +30,9 @@ def certificate(
 ) -> None:
     """Print a comparison with a standard as a test certificate."""
     from herijk.comparisons.certificate import certificate_of
-    from herijk.comparisons.printing import as_page, as_text, printable
+    from herijk.comparisons.printing import as_page, as_text
     from herijk.store.output import open_output
+    from herijk.terminal import plain
 
     forms = {".html": as_page, ".htm": as_page, ".txt": as_text}
     if to is not None and to.suffix.lower() not in forms:
@@ -40,7 +41,7 @@ def certificate(
         try:
             found = certificate_of(db, instrument, on, lab)
         except HerijkError as error:
-            raise HerijkError(printable(str(error))) from None
+            raise HerijkError(plain(str(error))) from None
     print(as_text(found), end="")
     if to is not None:
         to.parent.mkdir(parents=True, exist_ok=True)

@@ -19,7 +19,7 @@ def out(build_archive, tmp_path_factory):
             "idle,barometer,,\n" + "".join(f"{n},barometer,aneroid,{n}\n" for n in NAMES),
             "stations.csv": "station_id,name\n" + "".join(f"{n},{n}\n" for n in NAMES),
             "synthetic/tests.csv": HEAD + odd + "B,,,De Bilt,,2000-03-01,1000.2,1000,hPa\n"
-            "B,,,Kew,,2000-03-01,1000.25,1000,hPa\nB,,,De Bilt,\x1b[2J,2003-03-01,999.5,1000,hPa\n"
+            "B,,,Kew,,2000-03-01,1000.25,1000,hPa\nB,,,De Bilt,,2003-03-01,999.5,1000,hPa\n"
             "unitless,,,,,2000-01-01,5,5,\n",
         }
     )
@@ -71,7 +71,7 @@ def test_a_name_stays_text_and_steers_no_file(out, herijk_cli, tmp_path, monkeyp
 
 
 def test_a_control_character_does_not_reach_the_terminal(out, herijk_cli):
-    text = herijk_cli("certificate", "B", "--out", out).stdout
+    text = herijk_cli("certificate", "\x1b[2J", "--out", out).output
     assert "\x1b" not in text
     assert r"\x1b[2J" in text
 

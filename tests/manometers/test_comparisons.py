@@ -85,9 +85,9 @@ def run(build_archive):
         {
             "instruments.csv": INSTRUMENTS,
             "stations.csv": "station_id,gravity_m_s2\nA,9.79\nB,9.79\nC,9.79\n",
-            "deployments.csv": "instrument_id,station_id,variable,start\n"
-            "doubled,A,pressure,1999-01-01\nchamber,B,chamber_pressure,1999-01-01\n"
-            "slope,C,pressure,1999-01-01\n",
+            "deployments.csv": "instrument_id,station_id,variable,start,end\n"
+            "doubled,A,pressure,1999-01-01,2001-01-01\nchamber,B,chamber_pressure,1999-01-01,2001-01-01\n"
+            "slope,C,pressure,1999-01-01,2001-01-01\n",
             "events.csv": "instrument_id,date,event\nmended,2000-02-01,repaired\n",
             "certificate.csv": "instrument_id,date,point,correction\n"
             "primary,1999-01-01,0,0.05\nprimary,1999-01-01,200,0.15\n",

@@ -27,13 +27,15 @@ NAMES = [line.split(",")[0] for line in READINGS.splitlines()[1:]]
 @pytest.fixture(scope="module")
 def ptb(build_archive):
     stations = "".join(f"at-{name},{GRAVITY[name[4]]}\n" for name in NAMES)
-    deployments = "".join(f"{name},at-{name},air_pressure,1979-01-01\n" for name in NAMES)
+    deployments = "".join(
+        f"{name},at-{name},air_pressure,1979-01-01,1981-01-01\n" for name in NAMES
+    )
     run = build_archive(
         {
             "pressure": PRESSURE,
             "readings.csv": READINGS,
             "stations.csv": f"station_id,gravity_m_s2\n{stations}",
-            "deployments.csv": f"instrument_id,station_id,variable,start\n{deployments}",
+            "deployments.csv": f"instrument_id,station_id,variable,start,end\n{deployments}",
         },
         "--strict",
     )

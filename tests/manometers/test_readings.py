@@ -63,7 +63,8 @@ def run(build_archive):
         given = {key: value for key, value in reading.items() if key != "t"}
         readings.append(named | usual | {"ambient_pressure_hpa": 1000} | given)
         if name != "nowhere":
-            deployments.append(named | {"station_id": "S", "variable": name, "start": "1999-01-01"})
+            period = {"start": "1999-01-01", "end": "2001-01-01"}
+            deployments.append(named | {"station_id": "S", "variable": name} | period)
     return build_archive(
         {
             "instruments.csv": csv(register),
