@@ -46,6 +46,7 @@ _BATH = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_CORRECTION = 5.0
+_TITLE_ROWS = 30
 
 
 def _bath(heading: str) -> float | None:
@@ -65,15 +66,14 @@ def _meaning(heading: str) -> str | None:
 
 
 def _header(sheet: Sheet) -> Row | None:
-    for row in sheet.head:
-        if row.line < (sheet.hints.header_line or 0):
-            continue
-        names = set(map(_meaning, row.cells))
-        if "instrument_id" in names and names & {"date", "year"}:
+    first = sheet.hints.header_line or 0
+    for row in [row for row in sheet.head if row.line >= first][:_TITLE_ROWS]:
+        if "instrument_id" in map(_meaning, row.cells):
             baths = [bath for bath in map(_bath, row.cells) if bath is not None]
             # Under another heading than KNMI-nr, the numbers could be hours or pressures.
             sure = sheet.hints.format or "knminr" in map(header_key, row.cells)
-            return row if baths and (sure or min(baths) < 0) else None
+            if baths and (sure or min(baths) < 0):
+                return row
     return None
 
 
@@ -110,6 +110,9 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
     header = _header(sheet)
     if header is None:
         raise InputError(sheet.path, f"has no header of {_NAME}.")
+    if not {"date", "year"} & set(map(_meaning, header.cells)):
+        message = 'has bath temperatures, but no column "datum". Give the dates that heading.'
+        raise InputError(sheet.path, message, header.line)
     baths = _baths(sheet, header)
     # Cells under no heading are read too, so that they can be refused.
     unheaded = [at for at, title in enumerate(header.cells) if not title and at < max(baths)]

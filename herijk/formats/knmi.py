@@ -4,8 +4,7 @@ Each temperature and pressure that is filled in is one record, and so is each li
 placed in time. The other columns (wind, rain and so on) are not read.
 """
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,12 +16,19 @@ from herijk.arrays import Floats, Integers, Mask
 from herijk.errors import InputError
 from herijk.files.dates import parse_dates
 from herijk.files.errata import arrivals
-from herijk.files.headers import header_key
 from herijk.files.numbers import parse_integers, parse_numbers
-from herijk.files.parsed import matches
-from herijk.files.sheet import Block, Row, Sheet
+from herijk.files.parsed import mask
+from herijk.files.sheet import Block, Sheet, written_from
 from herijk.flags.scans import ERRATUM
 from herijk.formats.contract import Format
+from herijk.formats.knmi_heading import (
+    DATE,
+    HOUR,
+    STATION,
+    column_line,
+    station_table,
+    without_headings,
+)
 from herijk.formats.rejects import Rejects
 from herijk.formats.source import Batch
 
@@ -53,46 +59,19 @@ _DAILY = {
     "PN": _Series(_SEA_LEVEL, "minimum", 24, "hPa"),
     "PX": _Series(_SEA_LEVEL, "maximum", 24, "hPa"),
 }
-_STATION, _DATE, _HOUR = "STN", "YYYYMMDD", "HH"
-_OTHER_NAMES = {"H": _HOUR, "T10": "T10N"}
 _POSSIBLE = {"degC": (-90, 90), "hPa": (800, 1100)}
 _MICROSECONDS_AN_HOUR = 3_600_000_000
 
-_DEGREES = r"-?\d+(?:[.,]\d+)?"
-_STATION_HEADING = re.compile(r"\W*STN\s+LON\S*\s+LAT\S*\s+ALT\S*\s+NAME", re.IGNORECASE)
-_STATION_ROW = re.compile(
-    rf"\W*(?P<station_id>\w+):?\s+(?P<longitude>{_DEGREES})\s+(?P<latitude>{_DEGREES})"
-    rf"(?:\s+(?P<elevation_m>{_DEGREES}))?\s+(?P<name>.+)"
-)
-
-
-def _names(cells: Sequence[str]) -> list[str] | None:
-    """The column names, if this is the column line."""
-    if not any(cell[:12].upper().lstrip("# ") == _DATE for cell in cells):
-        return None
-    names = [header_key(cell).upper() for cell in cells]
-    names = [_OTHER_NAMES.get(name, name) for name in names]
-    # One style repeats the hour and the date after the last field.
-    while names and (not names[-1] or (names[-1] in (_HOUR, _DATE) and names[-1] in names[:-1])):
-        names.pop()
-    return names if _STATION in names and _DATE in names else None
-
-
-def _column_line(sheet: Sheet) -> tuple[int, list[str]]:
-    """The line and the names of the columns; no names if this is not a KNMI file."""
-    found = ((row.line, names) for row in sheet.head if (names := _names(row.cells)))
-    return next(found, (0, []))
-
 
 def _recognise(hourly: bool, sheet: Sheet) -> bool:
-    _, names = _column_line(sheet)
-    return bool(names) and (_HOUR in names) == hourly
+    _, names = column_line(sheet)
+    return bool(names) and (HOUR in names) == hourly
 
 
 def _read(hourly: bool, sheet: Sheet) -> Iterator[Batch]:
-    line, names = _column_line(sheet)
+    line, names = column_line(sheet)
     known = _HOURLY if hourly else _DAILY
-    for name in (_STATION, _DATE, _HOUR, *known):
+    for name in (STATION, DATE, HOUR, *known):
         if names.count(name) > 1:
             raise InputError(sheet.path, "the column is there twice. Remove one.", line, name)
     if strays := sorted((_DAILY if hourly else _HOURLY).keys() - known.keys() & set(names)):
@@ -105,52 +84,12 @@ def _read(hourly: bool, sheet: Sheet) -> Iterator[Batch]:
         )
     series = {name: known[name] for name in names if name in known}
     sheet.dialect["columns read"] = ", ".join(series) or "none: no temperature or pressure"
-    stations = _stations([row for row in sheet.head if row.line < line])
+    stations = station_table([row for row in sheet.head if row.line < line])
     if stations.num_rows:
-        yield Batch(0, {}, _nothing_written, implied={"stations": stations})
+        yield Batch(0, {}, written_from([]), implied={"stations": stations})
     for block in sheet.blocks(line, len(names), comments=True):
-        if len(rows := _without_headings(sheet.path, block, names)):
+        if len(rows := without_headings(sheet.path, block, names)):
             yield _batch(sheet, rows, names, series)
-
-
-def _nothing_written(lines: Integers) -> pa.Array:
-    return pa.nulls(len(lines), pa.string())
-
-
-def _stations(heading: Sequence[Row]) -> pa.Table:
-    """The station table that the download service puts above the legend."""
-    rows, in_table = [], False
-    for row in heading:
-        text = " ".join(filter(None, row.cells))
-        match = _STATION_ROW.fullmatch(text) if in_table else None
-        if match:
-            place = {
-                name: float(match[name].replace(",", ".")) if match[name] else None
-                for name in ("longitude", "latitude", "elevation_m")
-            }
-            rows.append(match.groupdict() | place | {"line": row.line})
-        else:
-            in_table = bool(_STATION_HEADING.match(text))
-    numbers = dict.fromkeys(("longitude", "latitude", "elevation_m"), pa.float64())
-    schema = {"station_id": pa.string(), "name": pa.string(), **numbers, "line": pa.int64()}
-    return pa.Table.from_pylist(rows, pa.schema(schema))
-
-
-def _without_headings(path: str, block: Block, names: list[str]) -> Block:
-    """Downloads that were joined end to end may hold other variables in the same places."""
-    skip = block.comments().copy()
-    if skip.any():
-        skip &= ~matches(block.columns[names.index(_DATE)], r"\d{8}")
-    for at in np.flatnonzero(skip | _is(block.columns[names.index(_STATION)], _STATION)):
-        found = _names([column[at].as_py() for column in block.columns])
-        if found not in (None, names):
-            raise InputError(
-                path,
-                "a second file with other columns begins here. Split the file.",
-                int(block.lines[at]),
-            )
-        skip[at] |= found is not None
-    return block.without(skip)
 
 
 def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Series]) -> Batch:
@@ -159,10 +98,10 @@ def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Seri
     message = "The row starts with #, and is not used. Remove the # or the row."
     faulty_rows.add(block.comments(), None, "commented_out", message)
     faulty_rows.add_misshapen(block, len(names))
-    faulty_rows.add(_is(cells[_STATION], ""), _STATION, "missing_cell", "Fill in the station.")
+    faulty_rows.add(_is(cells[STATION], ""), STATION, "missing_cell", "Fill in the station.")
     ends = _ends(sheet, block.lines, cells, faulty_rows)
     placed = faulty_rows.ok
-    station = pc.dictionary_encode(cells[_STATION])
+    station = pc.dictionary_encode(cells[STATION])
     repaired = _repaired_lines(sheet, names)
     count, readings, rejects = int((~placed).sum()), [], [faulty_rows.table()]
     for name, one in series.items():
@@ -174,7 +113,7 @@ def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Seri
         values = _values(sheet, name, one.unit, block.lines[rows], cells[name].take(rows), faulty)
         rejects.append(faulty.table())
         rows, values = rows[faulty.ok], values[faulty.ok]
-        touched = [line for key in (name, _STATION, _DATE, _HOUR) for line in repaired.get(key, ())]
+        touched = [line for key in (name, STATION, DATE, HOUR) for line in repaired.get(key, ())]
         zeros = np.zeros(len(rows), np.int32)
         readings.append(
             pa.table(
@@ -199,21 +138,21 @@ def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Seri
 
 def _ends(sheet: Sheet, lines: Integers, cells: dict[str, pa.Array], faulty: Rejects) -> Integers:
     """In microseconds, the end of each row's hour or day. Hours are UT and run from 1 to 24."""
-    dates = parse_dates(cells[_DATE], order=sheet.hints.date_order)
-    days = faulty.take(dates, _DATE)
-    faulty.add(~_is(dates.precision, "day"), _DATE, "bad_date", "Write the day as YYYYMMDD.")
+    dates = parse_dates(cells[DATE], order=sheet.hints.date_order)
+    days = faulty.take(dates, DATE)
+    faulty.add(~_is(dates.precision, "day"), DATE, "bad_date", "Write the day as YYYYMMDD.")
     hours = np.full(len(days), 24)
-    if _HOUR in cells:
-        hours = faulty.take(parse_integers(cells[_HOUR]), _HOUR).fill_null(-1).to_numpy()
+    if HOUR in cells:
+        hours = faulty.take(parse_integers(cells[HOUR]), HOUR).fill_null(-1).to_numpy()
         if (hours == 0).sum() > (hours == 24).sum() and (hours == 23).any():
             raise InputError(
                 sheet.path,
                 "the hours run from 0 to 23, where KNMI's run from 1 to 24, so they may all have "
                 "been shifted. Use the file as KNMI supplies it.",
                 int(lines[np.argmax(hours == 0)]),
-                _HOUR,
+                HOUR,
             )
-        faulty.add((hours < 1) | (hours > 24), _HOUR, "bad_hour", "Write an hour from 1 to 24.")
+        faulty.add((hours < 1) | (hours > 24), HOUR, "bad_hour", "Write an hour from 1 to 24.")
     day_numbers = days.cast(pa.int32()).fill_null(0).to_numpy().astype(np.int64)
     return (day_numbers * 24 + hours) * _MICROSECONDS_AN_HOUR
 
@@ -257,7 +196,7 @@ def _repaired_lines(sheet: Sheet, names: list[str]) -> dict[str, list[int]]:
 
 
 def _is(cells: pa.Array, text: str) -> Mask:
-    return pc.equal(cells, text).fill_null(False).to_numpy(False)
+    return mask(pc.equal(cells, text))
 
 
 def _coded(codes: np.ndarray, *texts: str) -> pa.DictionaryArray:

@@ -48,6 +48,7 @@ _LABS = {
     "factory": FACTORY,
     "knmi": "KNMI",
     "navoc": "Navoceano",
+    "navoceano": "Navoceano",
     "snell": "Snellius",
 }
 # Reversing thermometers date from 1878. '26 to '77 therefore lie in the 1900s, and others may not.
@@ -117,7 +118,8 @@ def parse_serial(text: str) -> tuple[str, bool]:
     (('5917', True), ('1897', True), ('007', False))
     """
     serial = _UNPROTECTED_MARK.sub("", text)
-    return serial, serial != text
+    # A column with gaps comes back from pandas as 1897.0.
+    return re.sub(r"^(\d+)[.,]0$", r"\1", serial), serial != text
 
 
 def kind_named(text: str) -> str | None:
@@ -135,7 +137,7 @@ def parse_label(text: str) -> tuple[str | None, str | None]:
     >>> parse_label("Yoshino (onbesch. therm.)")
     ('Yoshino', 'reversing_unprotected')
     """
-    return _KIND.sub("", text).strip(" ,") or None, kind_named(text)
+    return " ".join(_KIND.sub("", text).split()).strip(" ,") or None, kind_named(text)
 
 
 def looks_dated(text: str) -> bool:

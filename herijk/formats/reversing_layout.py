@@ -177,10 +177,11 @@ def _entry(
     headings: Mapping[str, Heading],
     repairs: _Repairs,
 ) -> Entry:
-    serial, marked = parse_serial(filled.pop(header.serial, ""))
+    number = filled.pop(header.serial, "")
+    serial, marked = parse_serial("" if _NO_VALUE.fullmatch(number) else number)
     entry = Entry(line, serial, marked, group)
     repeated = _pop_repeated_serial(filled, header, serial)
-    years = {column: filled.pop(column) for column in list(filled) if header.role(column) == "year"}
+    years = [filled.pop(column) for column in list(filled) if header.role(column) == "year"]
     filled = {column: text for column, text in filled.items() if header.role(column) != "remark"}
     if sum(map(looks_dated, filled.values())) > 1:
         header.fault = (
@@ -204,9 +205,9 @@ def _entry(
     for column, text in filled.items():
         heading_line, heading_text = header.cells.get(column, (0, ""))
         heading = headings.get(heading_text)
-        if heading and heading.on is None and not _NO_VALUE.fullmatch(years.get(column + 1, "")):
-            unread = Heading(fault=f'"{years[column + 1]}" beside it is not a year. Correct that.')
-            heading = replace(headings.get(years[column + 1], unread), lab=heading.lab)
+        if heading and heading.on is None and years and not _NO_VALUE.fullmatch(years[0]):
+            unread = Heading(fault=f'"{years[0]}" beside it is not a year. Correct that.')
+            heading = replace(headings.get(years[0], unread), lab=heading.lab)
         moved = repairs.touched(heading_line, column) or repairs.touched(line, header.serial)
         if _NO_VALUE.fullmatch(heading_text):
             heading_text = ""

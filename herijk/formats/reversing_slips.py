@@ -32,7 +32,8 @@ class Slip:
 
 
 def find_slips(rows: Sequence[Sequence[Point]]) -> list[Slip]:
-    """The slips among the thermometers' `rows`, given from top to bottom and left to right."""
+    """The slips among the thermometers' `rows`, given from top to bottom."""
+    rows = [sorted(row, key=lambda point: point.on) for row in rows]
     return [*_read_twice(rows), *_run_together(rows)]
 
 

@@ -138,6 +138,8 @@ def _fault(quantity: _Quantity, cell: Cell, values: list[Value]) -> tuple[str, s
     remedy = "Correct it with an erratum."
     if not values or (quantity is not _Q and values[0].depth_m is not None):
         return "bad_number", f'"{cell.text}" is not a value such as {quantity.example}. {remedy}'
+    if quantity is _ZERO and re.match(r"\(\s*[\d.,]", cell.text) and values[0].number:
+        return "bad_number", f'The brackets in "{cell.text}" may stand for a minus. Write its sign.'
     if cell.heading and cell.heading.fault:
         return "bad_heading", cell.heading.fault
     if cell.heading is None and cell.heading_text:

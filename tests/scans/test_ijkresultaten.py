@@ -56,6 +56,10 @@ def test_a_doubtful_heading_is_named(read, heading):
     assert f'line 1, column "{heading}"' in result.error
 
 
+def test_a_missing_date_column_is_named(read):
+    assert 'no column "datum"' in read("KNMI-nr;dtm;0;20\nA;1-2-2011;0,01;0,02\n").error
+
+
 def test_a_header_may_recur_but_not_change(read):
     part = "KNMI-nr;datum;0;{}\nA;1-2-{};0,01;0,02\n"
     same = read(part.format(20, 2001) + part.format(20, 2004))

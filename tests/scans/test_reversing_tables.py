@@ -20,7 +20,7 @@ def table(read):
         ("+0,03⁵", 0.035, ""),
         ("−0.03^{5}", -0.035, ""),
         ("-.03", -0.03, ""),
-        ("(0.01)", 0.01, "single_determination"),
+        ("(+0.01)", 0.01, "single_determination"),
         ("+0.02*", 0.02, "after_repair"),
         ("0.02 ¹⁾", 0.02, "reported_wrong"),
         ("0.02 1)", 0.02, "reported_wrong"),
@@ -38,6 +38,7 @@ def test_the_notation_of_a_cell(table, cell, value, flags):
         ("-0.03 5", "bad_number"),
         ("-0.03 ?", "bad_number"),
         ("(0.03", "bad_number"),
+        ("(0.03)", "bad_number"),
         ("0.01 0.02", "bad_number"),
         ("0.01 (500 m)", "bad_number"),
         ("febr. 1965", "bad_number"),
@@ -111,6 +112,12 @@ def test_a_slipped_heading_holds_until_the_next_good_one(table):
         (3, "slipped_heading"),
         (4, "slipped_heading"),
     }
+
+
+def test_a_number_saved_with_decimals_is_the_same_thermometer(table):
+    result = table("nr.|1960\n1897.0|0.01\n-|0.02\n")
+    assert result.rows(POINTS, "instrument_id") == [("1897",)]
+    assert result.rows("rejects", "rule") == [("no_instrument",)]
 
 
 def test_the_numbers_left_and_right_must_agree(table):
