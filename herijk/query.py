@@ -7,6 +7,7 @@ import duckdb
 from tabulate import tabulate
 
 from herijk.errors import HerijkError
+from herijk.exports.spreadsheet import write_csv
 from herijk.store.output import open_output
 from herijk.terminal import plain
 
@@ -26,8 +27,6 @@ def print_query(out: Path, query: str, stream: TextIO, *, as_csv: bool) -> None:
             if result is None:
                 raise HerijkError('The query gives no rows. Try "SHOW TABLES".')
             if as_csv:
-                from herijk.exports.spreadsheet import write_csv
-
                 write_csv(result.to_arrow_reader(100_000), stream)
             else:
                 _print_table(result, stream)
@@ -39,7 +38,7 @@ def _print_table(result: duckdb.DuckDBPyRelation, stream: TextIO) -> None:
     numeric = ("INT", "DOUBLE", "FLOAT", "DECIMAL")
     sides = ["right" if any(n in str(kind) for n in numeric) else "left" for kind in result.types]
     texts = ", ".join(f"#{number}::VARCHAR" for number in range(1, len(sides) + 1))
-    rows = result.select(texts).fetchmany(_MOST_ROWS + 1)
+    rows = result.select(texts).limit(_MOST_ROWS + 1).fetchall()
     cells = [["NULL" if cell is None else plain(cell) for cell in row] for row in rows[:_MOST_ROWS]]
     names = [plain(name) for name in result.columns]
     print(

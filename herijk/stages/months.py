@@ -28,7 +28,7 @@ def tally(
     uncertainty: Floats,
     rejected: Mask,
 ) -> pa.Table:
-    """The sums per month of some readings of one series. `correction` is NaN where there is none."""
+    """The sums per month of readings of one series. `correction` is NaN where there is none."""
     if (time[1:] < time[:-1]).any():
         order = np.argsort(time, kind="stable")
         time, correction = time[order], correction[order]

@@ -35,9 +35,9 @@ def failures(table: pa.Table, schema: Schema) -> list[Failure]:
     columns = {
         name: pandera.Column(None, checks=column.checks, nullable=column.nullable)
         for name, column in schema.columns.items()
-        if name in table.column_names and (column.checks or not column.nullable)
+        if name in table.column_names and _could_fail(table[name], column)
     }
-    if not len(table):
+    if not len(table) or not (columns or schema.checks):
         return []
     frame = to_frame(complete(table, schema) if schema.checks else table.select(list(columns)))
     try:
@@ -64,6 +64,13 @@ def failures(table: pa.Table, schema: Schema) -> list[Failure]:
                 )
         return found
     return []
+
+
+def _could_fail(cells: pa.ChunkedArray, column: pandera.Column) -> bool:
+    """Arrow knows its nulls without looking, which spares pandera most columns."""
+    if cells.null_count and not column.nullable:
+        return True
+    return bool(column.checks) and cells.null_count < len(cells)
 
 
 def require_valid(table: pa.Table, schema: Schema) -> None:

@@ -106,11 +106,11 @@ class Previous:
         folder = self.out / PARQUET
         ours = {part.file for parts in self.parts.values() for part in parts} | {folder / MANIFEST}
         for path in folder.rglob("*"):
-            named_as_ours = _OUR_NAME.fullmatch(path.name) and path.parent.name in tables
+            in_a_table = path.parent.parent == folder and path.parent.name in tables
+            is_ours = path in ours or (in_a_table and _OUR_NAME.fullmatch(path.name))
             is_full_folder = path.is_dir() and not path.is_symlink() and any(path.iterdir())
-            if not (path in ours or (named_as_ours and path.parent.parent == folder)):
-                if not is_full_folder:
-                    yield path
+            if not (is_ours or is_full_folder):
+                yield path
 
 
 def _in_the_way(path: Path) -> HerijkError:

@@ -56,7 +56,10 @@ def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -
     job = job_definitions(archive, out, force=force, scheduler=scheduler).resolve_job_def(JOB)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     try:
-        result = job.execute_in_process(quiet)
+        with dg.DagsterInstance.ephemeral() as instance:
+            # Nobody will read this instance's event log, which takes a fifth of a small run.
+            instance.handle_new_event = lambda *_, **__: None  # type: ignore[method-assign]
+            result = job.execute_in_process(quiet, instance)
     except dg.DagsterExecutionInterruptedError:
         raise HerijkError("The run was interrupted. The last output stands.") from None
     except Exception as error:
