@@ -8,12 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
+from herijk.arrays import Mask
 from herijk.files.calendars import FIRST_YEAR, LAST_YEAR, days_since_1970
 from herijk.files.parsed import (
     Cells,
     Parsed,
     as_text,
     by_distinct,
+    distinct,
     faults_of,
     is_missing,
     mask,
@@ -34,6 +36,7 @@ _DATE_AND_DIGITS = (
     r"^(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?[T ]|\d\d?[-/.]\d\d?[-/.]\d{4} |\d{8}[T _]?)"
     r"(?P<clock>\d\d(?:\d\d){0,2}(?: ?[A-Za-z+].*|-\d\d.*)?)$"
 )
+_DATE_IN_DIGITS = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{8}"
 _SERIAL = r"^(?P<date>\d{5})(?P<clock>[.,]\d+)$"
 # Wide enough for every spelling; it spares the reading of a column of rubbish cell by cell.
 _DATE_LIKE = r"[\pL\pZ.,'’/\p{Pd}−]{0,30}(?:\d{1,8}[\pL\pZ.,'’/\p{Pd}−]{0,20}){1,3}"
@@ -146,7 +149,7 @@ def from_parts(year: ArrayLike, month: ArrayLike, day: ArrayLike, julian: bool =
 
 def date_orders(cells: Cells) -> set[str]:
     """The orders of day and month that these cells prove."""
-    return _orders(_read_days(pc.unique(split_clock(pc.unique(as_text(cells)))[0])))
+    return _orders(_read_days(pc.unique(split_clock(as_text(cells))[0])))
 
 
 def half_converted(cells: Cells) -> bool:
@@ -164,8 +167,8 @@ def half_converted(cells: Cells) -> bool:
 
 def split_clock(text: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:
     """The date and the time of day in each cell; the time is "" where there is none."""
-    date, clock = text, pa.repeat("", len(text))
-    rest = np.flatnonzero(mask(pc.greater(pc.binary_length(text), 6)))
+    date, clock, usual = _split_at_space(text)
+    rest = np.flatnonzero(~usual & mask(pc.greater(pc.binary_length(text), 6)))
     for pattern in (_DATE_AND_CLOCK, _DATE_AND_DIGITS, _SERIAL):
         if not rest.size:
             break
@@ -178,6 +181,23 @@ def split_clock(text: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray]:
             clock = pc.replace_with_mask(clock, rows, parts.field("clock"))
             rest = rest[~found]
     return date, clock
+
+
+def _split_at_space(text: pa.StringArray) -> tuple[pa.StringArray, pa.StringArray, Mask]:
+    """Split the cells that have a date in digits, and say which. Patterns are far slower."""
+    gap = "T" if len(text) and text[0].as_py()[10:11] == "T" else " "
+    halves = pc.split_pattern(text, gap, max_splits=1)
+    starts = halves.offsets.to_numpy()
+    parts = pa.concat_arrays([halves.values, pa.array([""])])
+    date = parts.take(starts[:-1])
+    clock = parts.take(np.where(np.diff(starts) > 1, starts[:-1] + 1, len(parts) - 1))
+    usual = np.ones(len(text), dtype=bool)
+    for cells, pattern in ((date, _DATE_IN_DIGITS), (clock, r"(?:\d\d?:\d\d.*)?")):
+        coded = distinct(cells)
+        usual &= matches(coded.dictionary, pattern)[coded.indices.to_numpy()]
+    if not usual.all():
+        date, clock = pc.if_else(usual, date, text), pc.if_else(usual, clock, "")
+    return date, clock, usual
 
 
 def _read_days(text: pa.Array) -> list[Day | None]:

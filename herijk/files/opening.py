@@ -1,8 +1,8 @@
 """Find the sheets in a file on disk: itself, the members of an archive, those of a workbook."""
 
-import tempfile
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -158,5 +158,9 @@ class _Walk:
     def _spare(self) -> Iterator[Path]:
         """The name of a work file that is removed afterwards."""
         self.scratch.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True) as folder:
-            yield Path(folder) / "content"
+        spare = self.scratch / uuid.uuid4().hex
+        try:
+            yield spare
+        finally:
+            with suppress(OSError):
+                spare.unlink()

@@ -104,7 +104,7 @@ class Sheet(ABC):
                     row.line,
                 )
             if any(row.cells):
-                yield row._replace(cells=row.cells[: limits.COLUMNS])
+                yield Row(row.line, row.cells[: limits.COLUMNS], row.text)
 
     def blocks(self, after: int, width: int, comments: bool = False) -> Iterator[Block]:
         """The rows below line `after` in `width` columns; those that start with `#` on request."""

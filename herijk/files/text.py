@@ -1,5 +1,6 @@
 """A delimited text file as a sheet."""
 
+import os
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -140,7 +141,11 @@ class TextSheet(Sheet):
 
     def _chunk(self, stream: BinaryIO) -> bytes:
         """Whole lines, ending if possible outside a quoted cell."""
-        chunk = stream.read(self._chunk_bytes) + stream.readline()
+        start = stream.tell()
+        stream.seek(self._chunk_bytes, os.SEEK_CUR)
+        size = self._chunk_bytes + len(stream.readline())
+        stream.seek(start)
+        chunk = stream.read(size)
         if self._text.has_quotes:
             quotes = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord('"')))
             more: list[bytes] = []

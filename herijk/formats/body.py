@@ -23,11 +23,12 @@ from herijk.formats.heading import Heading
 _RULE_MARKS = "-=_*+|:`"
 _RULE = r"[-=_+|:*`\s]*[-=_*`]{3}[-=_+|:*`\s]*"
 _TOTAL = re.compile(
-    r"(?i)\W*(?:(?:grand |sub)?totaa?l|sum|summe|som|gesamt|mean|average|gemiddelde?|mittel(?:wert)?"
-    r"|end|einde?|ende|eof)\W*"
+    r"(?i)\W*(?:(?:grand |sub)?totaa?l|sum|summe|som|gesamt|mean|average|gemiddelde?"
+    r"|mittel(?:wert)?|end|einde?|ende|eof)\W*"
 )
 _REMARK = re.compile(
-    r"(?is)\W*(?:[^\W\d]{2}[^:]{0,30}: .*|[^\W\d]\S* \S+ \S.*|\d+ (?:rows?|records?|rijen|zeilen).*)"
+    r"(?is)\W*(?:[^\W\d]{2}[^:]{0,30}: .*|[^\W\d]\S* \S+ \S.*"
+    r"|\d+ (?:rows?|records?|rijen|zeilen).*)"
 )
 _FOOTER_ROWS = 20
 
@@ -45,7 +46,7 @@ class Body:
         self._titles = [row for row in sheet.head if row.line < heading.row.line]
         self.width, self.fewest = self._widths()
         self.skipped = 0
-        if not sheet.hints.header_line:
+        if self._titles and not sheet.hints.header_line:
             self._refuse_data_above()
 
     def blocks(self) -> Iterator[Block]:
@@ -158,7 +159,9 @@ class Body:
         def shape(row: Row) -> list[str]:
             return [re.sub(r"[^\W\d]+", "a", re.sub(r"-?\d+", "0", cell)) for cell in row.cells]
 
-        shapes = [shape(row) for row in self.first_rows if len(set(shape(row)) - {"", "a"}) > 1]
+        shapes = [
+            shape(row) for row in self.first_rows[:20] if len(set(shape(row)) - {"", "a"}) > 1
+        ]
         for row in self._titles:
             if shape(row) in shapes and not row.text.startswith("#"):
                 raise InputError(

@@ -50,10 +50,12 @@ class Moments:
         places = self._plan.places
         if name == "date" or name not in places:
             return name not in places
+        if not places.keys() & {"date", "year", "hour"} and self._hints.time_of_day is None:
+            return False
         dates, clocks = split_clock(as_text(self._first_cells(places["time"])))
         timed = mask(pc.not_equal(clocks, ""))
         if (day := places.get("date") or places.get("year")) is None:
-            return not timed.any() and ("hour" in places or self._hints.time_of_day is not None)
+            return not timed.any()
         # Beside a date, `time` is the time of day, unless it has a real date of its own.
         years = " ".join(self._first_cells(day))
         placeholders = matches(dates, f"{DAY_ZERO}|1900-01-0\\d") & ~np.array(

@@ -97,7 +97,7 @@ def from_parts(parts: Sequence[Parsed], divisors: Sequence[int], never_zero: boo
 
 
 def parse_degrees(cells: pa.Array, axis: str, unit: str | None, missing: Sequence[str]) -> Parsed:
-    """Read a latitude or longitude, as a number or as 52°06'N. A `unit` such as °W turns the sign."""
+    """Read a latitude or longitude, as a number or as 52°06'N. The `unit` °W turns the sign."""
     positive, negative = ("N", "SZ") if axis == "latitude" else ("EO", "W")
     plain = parse_numbers(pc.replace_substring(as_text(cells), ",", "."), ".", missing)
     if re.fullmatch(_AGAINST, header_key(unit or "")):
