@@ -7,7 +7,7 @@ matter. Lines and columns count from 1, and empty cells count too.
 import posixpath
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -114,7 +114,7 @@ def apply_errata(
     >>> list(apply_errata("a.csv", [(1, ["-10", "5", "0"])], [fix]))
     [(1, ['-10', '-5', '0'])]
     """
-    pending = _edits(path, [erratum for erratum in errata if erratum.file == path])
+    pending = _edits(path, _distinct(e for e in errata if e.file == path))
     for line, cells in rows:
         if line in pending:
             cells = list(cells)
@@ -135,7 +135,7 @@ def apply_errata(
 def arrivals(errata: Iterable[Erratum]) -> dict[Cell, list[Erratum]]:
     """The errata that wrote into each cell, in the order in which their texts stand there."""
     found = defaultdict(list)
-    for erratum in sorted(errata, key=lambda erratum: erratum.cell):
+    for erratum in sorted(_distinct(errata), key=lambda erratum: erratum.cell):
         if erratum.destination is not None:
             found[erratum.destination].append(erratum)
     return dict(found)
@@ -143,7 +143,7 @@ def arrivals(errata: Iterable[Erratum]) -> dict[Cell, list[Erratum]]:
 
 def dropped_cells(errata: Iterable[Erratum]) -> pa.Table:
     """The cells that errata drop, as rejects. Each counts as one record read."""
-    drops = [erratum for erratum in errata if erratum.action == "drop"]
+    drops = [erratum for erratum in _distinct(errata) if erratum.action == "drop"]
     texts = {
         "column_name": [f"column {drop.column}" for drop in drops],
         "text": [drop.old for drop in drops],
@@ -178,6 +178,14 @@ class _Edit:
     result: str
 
 
+def _distinct(errata: Iterable[Erratum]) -> list[Erratum]:
+    """The same repair, recorded twice, is made once."""
+    first: dict[Erratum, Erratum] = {}
+    for erratum in errata:
+        first.setdefault(replace(erratum, evidence="", errata_path="", errata_line=0), erratum)
+    return list(first.values())
+
+
 def _edits(path: str, errata: list[Erratum]) -> dict[int, dict[int, _Edit]]:
     """By line and column: what the cell must hold, and what it becomes."""
     edits: dict[int, dict[int, _Edit]] = defaultdict(dict)
@@ -192,7 +200,14 @@ def _edits(path: str, errata: list[Erratum]) -> dict[int, dict[int, _Edit]]:
             )
         edits[erratum.line][erratum.column] = _Edit(erratum, erratum.old, "")
     for (line, column), writers in arrivals(errata).items():
-        first = writers[0]
+        first, *others = writers
+        if others and not (first.to_old and all(e.to_old == first.to_old for e in others)):
+            raise InputError(
+                path,
+                f"the errata in {first.place} and {others[0].place} both write into column "
+                f"{column}. Correct where one of them goes.",
+                line,
+            )
         edit = edits[line].setdefault(column, _Edit(first, first.to_old, first.to_old))
         edit.result = " ".join(filter(None, [edit.result, *(writer.text for writer in writers)]))
     return dict(edits)

@@ -175,6 +175,7 @@ def parse_headings(
                 if not any(re.search(r"\d", word) for word in words[:start])
             ]
     dates = parse_dates([split[2] for split in splits], order=order, dutch=dutch)
+    assert dates.precision is not None
     days, precisions = dates.values.to_pylist(), dates.precision.to_pylist()
     for index, (text, lab, _) in enumerate(splits):
         if text in headings:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from herijk.files.chunks import Shape
 from herijk.files.errata import arrivals
 from herijk.files.headers import header_key
 from herijk.files.sheet import Row, Sheet
@@ -23,7 +24,7 @@ from herijk.formats.reversing_cells import (
     parse_values,
 )
 
-__all__ = ["Cell", "Entry", "Group", "first_heading", "read_entries", "title_of"]
+__all__ = ["Cell", "Entry", "Group", "first_heading", "is_known", "read_entries", "title_of"]
 
 Role = Literal["serial", "label", "year", "remark"]
 _WORDS: dict[Role, str] = {
@@ -107,10 +108,15 @@ def first_heading(rows: Sequence[Row]) -> int | None:
             continue
         serial = [_role(cell) for cell in row.cells].index("serial")
         lines = [line for line in rows[index : index + 2] if _is_heading(line, serial)]
-        known = sum(bool(_role(cell)) or looks_dated(cell) for cell in filled)
+        known = sum(map(is_known, filled))
         dated = any(looks_dated(cell) for line in lines for cell in line.cells)
         return index if dated and 2 * known > len(filled) else None
     return None
+
+
+def is_known(heading: str) -> bool:
+    """Whether a cell is a heading that such a table may have."""
+    return bool(_role(heading)) or looks_dated(heading)
 
 
 def title_of(rows: Sequence[Row], start: int) -> str:
@@ -131,9 +137,12 @@ def read_entries(sheet: Sheet, rows: Sequence[Row], start: int) -> Iterator[Entr
     repairs = _Repairs(sheet)
     title_kind = kind_named(title_of(rows, start))
     group, in_header = Group(kind=title_kind), True
-    for row in rows[start:]:
+    for row, fits in _in_columns(sheet, rows[start:], repairs):
         filled = {column: cell for column, cell in enumerate(row.cells) if cell}
         if row is not rows[start] and _is_note(filled, header):
+            continue
+        if not fits:
+            yield _unplaced(row, header)
             continue
         is_heading = row is rows[start] or _is_heading(row, header.serial)
         if header.label in filled:
@@ -157,6 +166,7 @@ class _Repairs:
 
     def __init__(self, sheet: Sheet) -> None:
         self._arrivals = arrivals(sheet.errata)
+        self.lines = {erratum.line for erratum in sheet.errata} | {at for at, _ in self._arrivals}
 
     def touched(self, line: int, column: int) -> bool:
         return (line, column + 1) in self._arrivals
@@ -167,6 +177,24 @@ class _Repairs:
         own = text.removesuffix(" ".join(erratum.text for erratum in errata)).strip()
         pieces = [(line, own, False), *((erratum.line, erratum.text, True) for erratum in errata)]
         return [piece for piece in pieces if not _NO_VALUE.fullmatch(piece[1])]
+
+
+def _in_columns(sheet: Sheet, rows: Sequence[Row], repairs: _Repairs) -> Iterator[tuple[Row, bool]]:
+    """Where spaces delimit, a cell's column follows from its position, or cannot be told."""
+    shape = Shape(sheet.delimiter or "", len(rows[0].cells), rows[0].text)
+    for row in rows:
+        fitted = shape.refit(row, mended=row.line in repairs.lines)
+        yield fitted, not shape.spaced or len(fitted.cells) == shape.width
+
+
+def _unplaced(row: Row, header: _Header) -> Entry:
+    message = "does not line up with the headings. Separate the cells by tabs or semicolons."
+    fault = "wrong_field_count", f"Line {row.line} {message}"
+    if sum(map(looks_dated, row.cells)) > 1:
+        header.fault = fault
+    return Entry(
+        row.line, "", False, Group(), [Cell(row.line, 0, row.text, "", None, False)], fault
+    )
 
 
 def _entry(

@@ -13,6 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from herijk.files.sheet import Row, Sheet, written_from
+from herijk.files.splitting import SPACES
 from herijk.flags.marks import Flag
 from herijk.flags.scans import AFTER_REPAIR, ERRATUM, SUSPECT_CELL
 from herijk.formats.contract import Format
@@ -24,7 +25,14 @@ from herijk.formats.reversing_cells import (
     Value,
     parse_values,
 )
-from herijk.formats.reversing_layout import Cell, Entry, first_heading, read_entries, title_of
+from herijk.formats.reversing_layout import (
+    Cell,
+    Entry,
+    first_heading,
+    is_known,
+    read_entries,
+    title_of,
+)
 from herijk.formats.reversing_slips import Point, find_slips
 from herijk.formats.source import REJECTS, Batch
 
@@ -66,6 +74,8 @@ def _quantity(sheet: Sheet) -> _Quantity | None:
     start = first_heading(sheet.head)
     if start is None:
         return None
+    if sheet.delimiter == SPACES and not all(map(is_known, sheet.head[start].cells)):
+        return None  # Single spaces would cut "mei 1964" in two.
     title = title_of(sheet.head, start)
     named = [q for q in (_ZERO, _V0, _Q) if re.search(q.title, title, re.IGNORECASE)]
     if len(named) == 1:

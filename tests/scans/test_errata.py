@@ -31,6 +31,10 @@ def applied(*errata):
         ([erratum(1, 2, "b", "move", to_line=3)], [["a", ""], ["c", "b"]]),
         ([erratum(3, 1, "c", "move", "x", to_column=2)], [["a", "b"], ["", "x"]]),
         ([erratum(3, 1, "c", "move", to_line=1, to_old="a")], [["a c", "b"], ["", ""]]),
+        (
+            [erratum(1, 2, "b", "replace", "x", evidence=why) for why in "pq"],
+            [["a", "x"], ["c", ""]],
+        ),
         ([Erratum("other.txt", 1, 1, "z", "drop")], [["a", "b"], ["c", ""]]),
     ],
 )
@@ -62,6 +66,7 @@ def test_any_shuffle_of_cells_is_undone_whatever_the_order_of_the_errata():
         ([erratum(2, 1, "x", "drop")], "names line 2"),
         ([erratum(1, 1, "a", "move", to_line=9)], "names line 9"),
         ([erratum(1, 1, "a", "drop"), erratum(1, 1, "a", "replace", "x")], "both repair"),
+        ([erratum(1, 2, "b", "move", to_line=3), erratum(3, 2, "", "replace", "x")], "both write"),
     ],
 )
 def test_an_erratum_that_does_not_match_is_an_error(errata, message):

@@ -120,6 +120,28 @@ def test_a_number_saved_with_decimals_is_the_same_thermometer(table):
     assert result.rows("rejects", "rule") == [("no_instrument",)]
 
 
+def test_a_table_aligned_with_spaces_is_read_by_position(read):
+    result = read(
+        "Merk                     nr.   mei 1964  febr. 1965  dec. 1965\n"
+        "Yoshino (besch. therm.)  5850  -0.01     -0.06 ⁵     -0.10\n"
+        "                         5851            -0.03 ⁵\n"
+        "                         5852        -0.0400\n"
+    )
+    assert result.rows(POINTS, "instrument_id", "calibrated_on", "correction") == [
+        ("5850", date(1964, 5, 1), -0.01),
+        ("5850", date(1965, 2, 1), -0.065),
+        ("5850", date(1965, 12, 1), -0.1),
+        ("5851", date(1965, 2, 1), -0.035),
+    ]
+    assert result.rows("rejects", "line", "rule") == [(4, "wrong_field_count")]
+
+
+def test_single_spaces_do_not_cut_a_heading_in_two(read):
+    assert read("nr. mei 1964 febr. 1965\n5850 -0.01 -0.06\n5851 0.01 0.02\n").error
+    result = read("nr. 1964 1965\n5850 -0.01 -0.06\n5851 0.01 0.02\n")
+    assert len(result.tables[POINTS]) == 4
+
+
 def test_the_numbers_left_and_right_must_agree(table):
     result = table("nr.|1960|1961|nr.\n11|0.01||11\n12|0.02||13\n")
     assert result.rows(POINTS, "instrument_id") == [("11",)]
