@@ -12,6 +12,7 @@ from herijk.report.queries import (
     Database,
     Listing,
     as_known,
+    grounds,
     listing,
     records,
 )
@@ -20,7 +21,7 @@ _MOST = 1000
 
 _CULPRITS = f"""
     SELECT instrument_id, first({as_known("calibrated_on")} ORDER BY calibrated_on) AS first_on,
-           count(*) AS times, first(reason ORDER BY calibrated_on, lab) AS reason,
+           count(*) AS times, first({grounds("reason")} ORDER BY calibrated_on, lab) AS reason,
            instrument_id IN {SYNTHETIC_INSTRUMENTS} AS synthetic
     FROM verdicts WHERE should_have_been_rejected AND part = 'main' GROUP BY instrument_id
 """
@@ -86,7 +87,8 @@ class Answer:
 
 def find_answer(db: Database) -> Answer:
     """Gather the answer."""
-    rows = records(db, _TOUCHES)
+    culprits = listing(db, _CULPRITS, "instrument_id", _MOST)
+    rows = records(db, _TOUCHES) if culprits.total else []
     touches = defaultdict(list)
     for row in rows:
         touches[row.instrument_id].append(row)
@@ -94,7 +96,7 @@ def find_answer(db: Database) -> Answer:
     categories = "SELECT category, count(*) FROM instrument_categories WHERE category IS NOT NULL"
     readings = sum(row.readings for row in rows)
     return Answer(
-        culprits=listing(db, _CULPRITS, "instrument_id", _MOST),
+        culprits=culprits,
         touches=dict(touches),
         judged=judged,
         unjudged=calibrated - judged,

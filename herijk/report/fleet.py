@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from herijk.report.queries import Database, day, records
+from herijk.report.queries import Database, day, grouped, records
 
 _MOST_GROUPS = 50
 _MOST_OFFSETS = 200
@@ -40,17 +40,24 @@ _OFFSETS = f"""
     WHERE b.lab IS NOT DISTINCT FROM c.lab AND batch_offset <> 0 AND part = 'main'
     GROUP BY instrument_group, calibrated_on, c.lab ORDER BY ALL
 """
+_ERRORS = """
+    SELECT instrument_group AS key, model, left_out, round(rmse, 4) AS rmse, chosen
+    FROM drift_model_errors
+"""
 
 
 def fleet_groups(db: Database) -> dict[str, Any]:
     """The largest groups of instruments of one kind, maker and model."""
+    groups = records(db, _GROUPS)
+    if not groups:
+        return {"total": 0, "fields": {}, "items": []}
     curves: dict[str, dict[int, list[np.ndarray]]] = defaultdict(lambda: defaultdict(list))
     for group, batch, curve in db.execute(_LAST_CURVES).fetchall():
         curves[group][batch].append(np.array(curve).T)
     offsets = defaultdict(list)
     for row in records(db, _OFFSETS):
         offsets[row.instrument_group].append(row[1:])
-    groups = records(db, _GROUPS)
+    errors = grouped(db, _ERRORS, "rmse, model", [group.id for group in groups], 10)
     items = [
         {
             "id": group.id,
@@ -58,11 +65,12 @@ def fleet_groups(db: Database) -> dict[str, Any]:
             "instruments": group.instruments,
             "batches": list(_mean_curves(curves[group.id])),
             "offsets": (len(offsets[group.id]), offsets[group.id][:_MOST_OFFSETS]),
+            "errors": errors.of(group.id),
         }
         for group in groups
     ]
-    fields = {"offsets": ["date", "lab", "size", "uncertainty"]}
-    return {"total": groups[0].total if groups else 0, "fields": fields, "items": items}
+    fields = {"offsets": ["date", "lab", "size", "uncertainty"], "errors": errors.fields}
+    return {"total": groups[0].total, "fields": fields, "items": items}
 
 
 def _mean_curves(batches: dict[int, list[np.ndarray]]) -> Iterator[dict[str, Any]]:
@@ -73,7 +81,9 @@ def _mean_curves(batches: dict[int, list[np.ndarray]]) -> Iterator[dict[str, Any
     for year, curves in batches.items():
         ((points, _),) = Counter(tuple(curve[0].tolist()) for curve in curves).most_common(1)
         points = points[:: len(points) // _MOST_POINTS + 1]
-        values = np.array([np.interp(points, *curve, left=np.nan, right=np.nan) for curve in curves])
+        values = np.array(
+            [np.interp(points, *curve, left=np.nan, right=np.nan) for curve in curves]
+        )
         counts = np.count_nonzero(~np.isnan(values), axis=0)
         with np.errstate(all="ignore"):
             mean = np.nansum(values, axis=0) / counts

@@ -10,6 +10,7 @@ from herijk.report.queries import (
     Database,
     as_known,
     day,
+    grounds,
     grouped,
     records,
 )
@@ -35,13 +36,12 @@ _INSTRUMENTS = f"""
         SELECT instrument_id, min(instrument_group) AS family, min(unit) AS unit
         FROM calibrations WHERE part = 'main' GROUP BY ALL
     )
-    SELECT instrument_id AS id, kind, maker, model, status, category, family, grouping.unit,
+    SELECT instrument_id AS id, kind, maker, model, status, family, grouping.unit,
            coalesce(wrong, false) AS wrong, coalesce(readings, 0) AS readings,
            instrument_id IN {SYNTHETIC_INSTRUMENTS} AS synthetic, count(*) OVER () AS total,
            least(read.first, served.first) AS first, greatest(read.last, served.last) AS last
     FROM instruments LEFT JOIN judged USING (instrument_id) LEFT JOIN read USING (instrument_id)
     LEFT JOIN served USING (instrument_id) LEFT JOIN grouping USING (instrument_id)
-    LEFT JOIN instrument_categories USING (instrument_id)
     ORDER BY wrong DESC, judged.calibrations IS NULL, readings = 0, instrument_id LIMIT {_MOST}
 """
 _KEY = " AND ".join(
@@ -63,7 +63,7 @@ _CALIBRATIONS = f"""
            CASE WHEN should_have_been_rejected THEN 'wrong' WHEN passed_as_practised THEN 'passed'
                 WHEN NOT passed_as_practised THEN 'rejected' END AS verdict,
            CASE WHEN anomaly IS NOT NULL OR NOT passed_strict OR NOT passed_as_practised
-                THEN reason END AS reason,
+                THEN {grounds("reason")} END AS reason,
            dense_rank() OVER (PARTITION BY c.instrument_id ORDER BY valid_from NULLS FIRST) AS life,
            s.rowid AS file, c.line
     FROM c JOIN points p ON {_KEY.format("p")} JOIN verdicts v ON {_KEY.format("v")}
@@ -88,7 +88,7 @@ _DETAILS = {
         "kind, message",
     ),
 }
-_SHOWN = ("id", "kind", "maker", "model", "status", "category", "family", "unit", "readings")
+_SHOWN = ("id", "kind", "maker", "model", "status", "family", "unit", "readings")
 
 
 def instrument_shelf(db: Database) -> Shelf:
@@ -99,7 +99,7 @@ def instrument_shelf(db: Database) -> Shelf:
         name: grouped(db, query, order, names, _MOST_ROWS)
         for name, (query, order) in _DETAILS.items()
     }
-    models = models_from_output(db, settings_of(db))
+    models = models_from_output(db, settings_of(db)) if details["calibrations"].rows else {}
 
     def items() -> Iterator[dict[str, Any]]:
         for row in rows:

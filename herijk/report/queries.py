@@ -50,12 +50,16 @@ def records(db: Database, query: str, *parameters: Any) -> list[Any]:
 
 def listing(db: Database, query: str, order: str, most: int) -> Listing:
     """The first `most` rows of `query`."""
-    rows = records(db, f"SELECT *, count(*) OVER () AS total FROM ({query}) ORDER BY {order} LIMIT {most}")
+    rows = records(
+        db, f"SELECT *, count(*) OVER () AS total FROM ({query}) ORDER BY {order} LIMIT {most}"
+    )
     return Listing(rows, rows[0].total if rows else 0)
 
 
 def grouped(db: Database, query: str, order: str, keys: list[str], most: int) -> Grouped:
     """The first `most` rows for each of `keys`, by the first column of `query`, named `key`."""
+    if not keys:
+        return Grouped([], {}, {})
     found = db.execute(
         f"""
         SELECT count(*) OVER (PARTITION BY key), * FROM ({query})
@@ -76,6 +80,12 @@ def grouped(db: Database, query: str, order: str, keys: list[str], most: int) ->
 def day(column: str) -> str:
     """SQL for a date or time as YYYY-MM-DD."""
     return f"strftime({column}, '%Y-%m-%d')"
+
+
+def grounds(reason: str) -> str:
+    """SQL for a verdict's reason, less the outcome before its colon."""
+    rest = f"regexp_replace({reason}, '^[^:]*: ', '')"
+    return f"upper(left({rest}, 1)) || substr({rest}, 2)"
 
 
 def as_known(column: str) -> str:

@@ -57,6 +57,8 @@ _BREAKS = f"""
 def station_shelf(db: Database) -> Shelf:
     """The stations, those with readings from a rejected instrument first."""
     rows = records(db, _STATIONS)
+    if not rows:
+        return Shelf(0, {}, [])
     names = [row.id for row in rows]
     ((count,),) = db.execute(_COUNT).fetchall()
     step = next((step for step in _STEPS if count <= step * _MOST_MEANS), _STEPS[-1])
@@ -71,4 +73,4 @@ def station_shelf(db: Database) -> Shelf:
         return facts | {name: held.of(row.id) for name, held in details.items()}
 
     fields = {name: held.fields for name, held in details.items()}
-    return Shelf(rows[0].total if rows else 0, fields, map(item, rows))
+    return Shelf(rows[0].total, fields, map(item, rows))

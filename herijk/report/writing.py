@@ -1,8 +1,10 @@
 """Put the page together: its text, its style, its scripts and its data, in one file."""
 
+from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from herijk.errors import HerijkError
 from herijk.report.answer import find_answer, years
@@ -13,6 +15,9 @@ from herijk.report.queries import Database
 from herijk.report.shelf import script_literal
 from herijk.report.stations import station_shelf
 
+if TYPE_CHECKING:
+    from jinja2 import Template
+
 LARGEST = 9_800_000
 """Bytes. Instruments and stations are left out, with a notice, rather than exceed it."""
 
@@ -22,7 +27,8 @@ _FILES = "SELECT rowid, path FROM sources WHERE source_id IN (SELECT source_id F
 
 def write_report(db: Database, file: Path) -> None:
     """Write the report on a finished database. It reads neither `readings` nor the archive."""
-    text, plotly = _text(db).encode(), _plotly()
+    text = _template().render(answer=find_answer(db), ledger=read_ledger(db)).encode()
+    plotly = _plotly()
     scripts = "\n".join(map(_source, _SCRIPTS)).encode()
     fixed = script_literal({"groups": fleet_groups(db), "files": db.execute(_FILES).fetchall()})
     room = LARGEST - len(text) - len(plotly) - len(scripts) - len(fixed)
@@ -37,7 +43,8 @@ def write_report(db: Database, file: Path) -> None:
         page.write(b"</body>\n</html>\n")
 
 
-def _text(db: Database) -> str:
+@cache
+def _template() -> "Template":
     import jinja2
 
     environment = jinja2.Environment(
@@ -47,10 +54,11 @@ def _text(db: Database) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: "" if value is None else value,
+        # Folding constants takes longer than the one rendering that it would speed up.
+        optimized=False,
     )
     environment.filters |= {"years": years, "grouped": "{:,}".format, "signed": _signed}
-    template = environment.get_template("report.html")
-    return template.render(answer=find_answer(db), ledger=read_ledger(db), css=_source("style.css"))
+    return environment.get_template("report.html", globals={"css": _source("style.css")})
 
 
 def _signed(size: float | None, decimals: int = 3) -> str:

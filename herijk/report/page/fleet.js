@@ -87,11 +87,16 @@ function groupPanel(group) {
     .map((item) => ({ item, calibrations: calibrationsOf(item) }));
   const synthetic = members.filter(({ item }) => item.synthetic).length;
   const mark = synthetic > 0 && badge("synthetic", synthetic < members.length ? "partly synthetic" : "synthetic");
+  const errors = rowsOf(DATA.groups, group, "errors");
   return [
     facts(group.id, [mark], [some(group.instruments, "instrument")]),
     members.length < group.instruments &&
       note(`Lines and dots show the ${count(members.length)} that this page holds. The means are of all.`),
     figures(meanCurvesFigure(group), ageingFigure(group, members)),
     figures(offsetsFigure(group, members)),
+    errors.length > 0 && note(
+      `Predicting each of ${some(errors[0].left_out, "calibration")} from its neighbours, the drift models err by `,
+      errors.map((one) => `${one.rmse.toFixed(4)} ${symbol(group.unit)} (${one.model}${one.chosen ? ", applied" : ""})`).join(", "),
+      ", as root mean square."),
   ];
 }

@@ -34,14 +34,18 @@ function curvesFigure(item, calibrations) {
     type: "rect", xref: "paper", x0: 0, x1: 1, y0: -tolerance, y1: tolerance, layer: "below",
     fillcolor: tint(GREEN, 0.1), line: { color: tint(GREEN, 0.6), width: 1 },
   }]);
-  const reach = Math.max(tolerance ?? 0, ...curves.map((one) => one.largest)) * 1.12;
+  // An edge of the band is in view only if a curve lies on that side of zero.
+  const reach = (sign) => {
+    const furthest = Math.max(...curves.flatMap((one) => one.corrections.map((size) => sign * size)));
+    return sign * (furthest > 0 ? 1.12 * Math.max(furthest, tolerance) : 0.12 * tolerance);
+  };
   return figure(
     "Calibration curves",
     "Darker is later. Red should have been rejected, amber was rejected, and dotted is not used.",
     traces,
     {
       xaxis: { ...quantityAxis("Reading", item.unit), zeroline: false },
-      yaxis: { ...quantityAxis("Correction", item.unit), ...(tolerance && { range: [-reach, reach] }) },
+      yaxis: { ...quantityAxis("Correction", item.unit), ...(tolerance && { range: [reach(-1), reach(1)] }) },
       shapes,
     });
 }
@@ -100,7 +104,7 @@ function instrumentPanel(item) {
         one.anomaly && badge(one.anomaly), " ", !one.used && badge("unused", "not used"),
         small(one.reason),
       ]],
-      ["Source", (one) => small(`${FILES.get(one.file)}, line ${one.line}`)],
+      ["Source", (one) => small(`${FILES.get(one.file)}, line\u00a0${one.line}`)],
     ], "verdicts"),
     ...table(rowsOf(DATA.instruments, item, "deployments"), [
       ["Served at", (one) => link("station", one.station)],

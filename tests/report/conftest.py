@@ -1,0 +1,116 @@
+"""A real browser, and the archives that the tests of the report and of `explain` share."""
+
+import csv
+import io
+import shutil
+from dataclasses import dataclass, field
+
+import pytest
+
+HOSTILE = [
+    "<script>window.hacked=1</script>",
+    "</script><img src=x onerror=window.hacked=1>",
+    '<a href="https://example.invalid/">link</a>',
+    "=1+1",
+    "../x",
+    "{{ 7*7 }} %{y} &amp; #a+b",
+    "[bold red]x[/] <!--",
+    "__proto__",
+]
+
+
+def as_csv(header, rows):
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header.split(","), *rows])
+    return text.getvalue()
+
+
+@pytest.fixture(scope="session")
+def hostile_names():
+    return HOSTILE
+
+
+@pytest.fixture(scope="session")
+def hostile(build_archive):
+    """Each name is that of an instrument, its maker and lab, a station, and a refused value."""
+    readings = [(n, f"2001-0{month}-01", 10) for n in HOSTILE for month in (1, 2, 3)]
+    return build_archive(
+        {
+            "instruments.csv": as_csv(
+                "instrument_id,kind,maker", [(n, "platinum", HOSTILE[2]) for n in HOSTILE]
+            ),
+            "stations.csv": as_csv("station_id,name", [(n, n) for n in HOSTILE]),
+            "deployments.csv": as_csv(
+                "instrument_id,station_id,variable,start",
+                [(n, n, "air_temperature", "2000-01-01") for n in HOSTILE],
+            ),
+            "events.csv": as_csv(
+                "instrument_id,date,event,note",
+                [(n, "2000-06-01", "cleaned", f"{n} \x1b[2J") for n in HOSTILE],
+            ),
+            "<b>calibrations.csv": as_csv(
+                "instrument_id,date,point,correction,lab",
+                [
+                    (n, f"{year}-01-1{number}", point, 0.11, n)
+                    for number, n in enumerate(HOSTILE)
+                    for year in (2000, 2002)
+                    for point in (0, 20)
+                ],
+            ),
+            "readings.csv": as_csv(
+                "instrument_id,time,value", readings + [(n, "2001-04-01", n) for n in HOSTILE]
+            ),
+        }
+    )
+
+
+@pytest.fixture(scope="session")
+def sparse(build_archive):
+    """As little as can be known: no kinds, units, labs, names or positions."""
+    return build_archive(
+        {
+            "calibrations.csv": "instrument_id,date,point,correction\n"
+            "bare,1650,3,0.2\nbare,1651-02,3,0.1\nslip,1900-01-01,0,900\n",
+            "readings.csv": "instrument_id,time,value\nbare,1650-05-01,3\nstranger,2000-01-01,\n",
+            "station.csv": "station_id,variable,time,value\nnowhere,air_temperature,2000-01-01,3\n",
+            "deployments.csv": "instrument_id,station_id,variable,start\nbare,o,wind,1649-01-01\n",
+            "broken.csv": "what,is,this\n1,2,3\n",
+        }
+    )
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if program is None:
+        pytest.skip("there is no chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@dataclass
+class Visit:
+    page: object
+    complaints: list = field(default_factory=list)
+    requests: list = field(default_factory=list)
+
+
+@pytest.fixture(scope="module")
+def visit(browser):
+    """Open a report, offline, and note every complaint and request."""
+    context = browser.new_context(offline=True, viewport={"width": 1240, "height": 900})
+    context.set_default_timeout(120_000)
+
+    def open_report(file):
+        seen = Visit(context.new_page())
+        seen.page.on("console", lambda message: seen.complaints.append(message.text))
+        seen.page.on("pageerror", lambda error: seen.complaints.append(error.stack))
+        seen.page.on("request", lambda request: seen.requests.append(request.url))
+        seen.page.goto(file.as_uri())
+        seen.page.wait_for_selector("body[data-drawn]")
+        return seen
+
+    yield open_report
+    context.close()

@@ -1,0 +1,99 @@
+"""The report in a real browser."""
+
+import pytest
+
+SHOW_EACH = """async (name) => {
+    const browser = {instruments, fleet, stations}[name];
+    for (const item of browser.items) await browser.show(item);
+    return browser.items.length;
+}"""
+
+
+@pytest.fixture(scope="module")
+def report(visit, bundled):
+    return visit(bundled.out / "report.html")
+
+
+def _search(page, text):
+    page.fill("#search input", text)
+    page.press("#search input", "Enter")
+
+
+def _shown(page, section, name):
+    page.locator(f"#{section} .facts b").get_by_text(name, exact=True).wait_for()
+
+
+def test_it_draws_offline_without_a_complaint(report, bundled):
+    for section in ("instrument", "fleet", "station"):
+        assert report.page.locator(f"#{section} .plot .scatterlayer .trace").count() > 0
+    assert report.page.evaluate(SHOW_EACH, "stations") == len(bundled.table("stations"))
+    assert report.page.evaluate(SHOW_EACH, "fleet") > 3
+    assert report.complaints == []
+    assert report.requests == [(bundled.out / "report.html").as_uri()]
+
+
+def test_the_curves_are_those_of_tr328_tabel_5(report):
+    _search(report.page, "203.068")
+    _shown(report.page, "instrument", "01.02.203.068")
+    plot = report.page.locator("#instrument .js-plotly-plot").first
+    curves = plot.evaluate("plot => plot.data.map(({name, x, y}) => [name, x.at(-1), y.at(-1)])")
+    assert curves == [
+        ["1990-12-04", 35, -0.074],
+        ["1998-07-08", 35, -0.071],
+        ["2006-08-30", 35, -0.091],
+        ["2009-02-12", 35, -0.107],
+    ]
+    assert plot.evaluate("plot => plot.layout.shapes.map(({y0, y1}) => [y0, y1])") == [[-0.1, 0.1]]
+
+
+def test_search_finds_a_station_by_name_and_filters_the_answer(report):
+    page = report.page
+    _search(page, "synthetic heath")
+    _shown(page, "station", "SYN1")
+    assert page.locator("#culprits tbody tr:visible").count() == 1
+    _search(page, "5697")
+    _shown(page, "instrument", "5697")
+    assert page.locator("#culprits tbody tr:visible").count() == 0
+    page.fill("#search input", "no such thing")
+    assert "Nothing in this page" in page.inner_text("#matches")
+    assert report.complaints == []
+
+
+def test_hostile_names_stay_text(visit, hostile, hostile_names):
+    seen = visit(hostile.out / "report.html")
+    page = seen.page
+    links = page.locator("#culprits td:first-child a")
+    assert sorted(links.all_text_contents()) == sorted(hostile_names)
+    for name in hostile_names:
+        for section, column in (("instrument", 1), ("station", 4)):
+            cells = page.locator(f"#culprits td:nth-child({column})")
+            cells.get_by_role("link", name=name, exact=True).dispatch_event("click")
+            _shown(page, section, name)
+
+    # plotly.js has a markup of its own, in the labels that appear under the pointer.
+    label = (
+        page.locator("#fleet .js-plotly-plot")
+        .nth(1)
+        .evaluate(
+            """async (plot, name) => {
+            const curveNumber = plot.data.findIndex((trace) => trace.customdata.includes(name));
+            const pointNumber = plot.data[curveNumber].customdata.indexOf(name);
+            Plotly.Fx.hover(plot, [{curveNumber, pointNumber}]);
+            return plot.querySelector(".hoverlayer").textContent;
+        }""",
+            hostile_names[2],
+        )
+    )
+    assert hostile_names[2] in label
+    assert page.evaluate("window.hacked") is None
+    assert page.locator("img, main script, svg a, a:not([href^='#'])").count() == 0
+    assert hostile_names[0] in page.locator("#quarantine").text_content()
+    assert (seen.complaints, len(seen.requests)) == ([], 1)
+
+
+def test_records_with_next_to_nothing_in_them(visit, sparse):
+    seen = visit(sparse.out / "report.html")
+    assert seen.page.evaluate(SHOW_EACH, "instruments") == 3
+    assert seen.page.evaluate(SHOW_EACH, "stations") == 2
+    assert not {"undefined", "null", "NaN", "None"} & set(seen.page.inner_text("main").split())
+    assert seen.complaints == []
