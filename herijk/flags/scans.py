@@ -8,4 +8,4 @@ REPORTED_WRONG = Flag(
     "reported_wrong", "The source itself marks the value as wrong. It is not used."
 )
 SUSPECT_CELL = Flag("suspect_cell", "The cell has probably slipped in the scan. It is not used.")
-ERRATUM = Flag("erratum", "An erratum replaced or moved the cell.")
+ERRATUM = Flag("erratum", "An erratum rewrote the cell, its heading or its row: see `errata`.")

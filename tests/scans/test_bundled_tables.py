@@ -22,7 +22,12 @@ SCANS = {
 @pytest.fixture(scope="module")
 def as_scanned(build_archive):
     files = {name: TABLES / name for name in [*SCANS, "errata.csv"] if "self-heating" not in name}
-    return build_archive(files | {"herijk.toml": "errata = false\n"})
+    ours = {
+        "herijk.toml": "errata = false\n",
+        "register.csv": "instrument_id,kind\n7336,thermometer\n7338,thermometer\n",
+        "readings.csv": "time,instrument_id,value\n1966-08-01,7336,0\n1966-08-01,7338,0\n",
+    }
+    return build_archive(files | ours)
 
 
 def zero_points(run, serial):
@@ -48,10 +53,12 @@ def refused(run, table):
 
 
 def outliers(run):
+    """The constants that a finding names and that are not used."""
     found = run.sql(
-        "SELECT instrument_id, line FROM findings WHERE kind = 'constant_outlier'"
-    ).itertuples(index=False)
-    return {(serial, int(line)) for serial, line in found}
+        "SELECT instrument_id, line, value FROM instrument_constants SEMI JOIN "
+        "(FROM findings WHERE kind = 'constant_outlier') USING (source_id, line) WHERE NOT usable"
+    )
+    return set(found.itertuples(index=False, name=None))
 
 
 @pytest.mark.parametrize("name", SCANS)
@@ -168,15 +175,8 @@ def test_nothing_else_is_suspect_and_each_suspect_row_has_a_finding(bundled):
     assert sorted(findings.instrument_id) == sorted(set(suspect.instrument_id))
 
 
-def test_a_suspect_zero_point_corrects_nothing(run_archive):
-    run = run_archive(
-        {
-            "1e.tsv": TABLES / "v221-tabel-1e-zero-points.tsv",
-            "register.csv": "instrument_id,kind\n7336,thermometer\n7338,thermometer\n",
-            "readings.csv": "time,instrument_id,value\n1966-08-01,7336,0\n1966-08-01,7338,0\n",
-        }
-    )
-    readings = run.table("readings").set_index("instrument_id")
+def test_a_suspect_zero_point_corrects_nothing(as_scanned):
+    readings = as_scanned.table("readings").set_index("instrument_id")
     assert readings.corrected_value["7336"] == pytest.approx(-0.04)
     assert pd.isna(readings.corrected_value["7338"])
 
@@ -218,14 +218,15 @@ def test_9920_is_protected_and_yoshino_begins_at_5526(bundled):
 
 def test_hamakers_wrong_values_are_flagged(bundled):
     wrong = bundled.sql(
-        "SELECT instrument_id, value FROM instrument_constants WHERE contains(flags, 'wrong')"
+        "SELECT instrument_id, value FROM instrument_constants "
+        "WHERE contains(flags, 'reported_wrong') AND NOT usable"
     )
     assert set(wrong.itertuples(index=False, name=None)) == {("1882", 109), ("1947", 131)}
 
 
 def test_5918s_v0_stays_as_printed_and_is_found(bundled):
     assert constants(bundled, "5918", "v0").value.tolist() == [122.5, 124, 126.7, 176.8]
-    assert ("5918", 108) in outliers(bundled)
+    assert ("5918", 108, 176.8) in outliers(bundled)
 
 
 def test_navoceanos_q_is_5697s(bundled):
@@ -242,8 +243,9 @@ def test_navoceanos_q_is_5697s(bundled):
 
 
 def test_every_q_that_sits_too_low_is_found_or_quarantined(bundled):
-    slipped = [("5697", 4), ("6246", 11), ("7336", 12), ("7338", 13)]
-    slipped += [("7963", 14), ("10118", 15), ("10120", 16)]
+    slipped = [("5697", 4, 0.0824), ("6246", 11, 0.0968), ("7336", 12, 0.0904)]
+    slipped += [("7338", 13, 0.0901), ("7963", 14, 0.0702)]
+    slipped += [("10118", 15, 0.0701), ("10120", 16, 0.0731)]
     assert set(slipped) <= outliers(bundled)
     rows = refused(bundled, "tabel-6-q")
     assert (rows.line.tolist(), set(rows.rule)) == ([17, 18, 19], {"no_instrument"})
