@@ -71,7 +71,7 @@ DAILY_MEANS = view(
                sum(value) AS v_sum, min(value) AS v_low, max(value) AS v_high,
                sum(corrected_value) AS c_sum, min(corrected_value) AS c_low,
                max(corrected_value) AS c_high, sum(uncertainty) AS u_sum, max(uncertainty) AS u_high
-        FROM placed GROUP BY ALL
+        FROM placed GROUP BY {_KEY}, day, flags, midnight
     ), shifted AS (
         -- 00:00 ends the day before, unless it is the only hour around: then it is a plain date.
         SELECT * REPLACE (

@@ -8,6 +8,9 @@ OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END
 
 _SERIES = f"station_id, variable, statistic, period_hours, {OWNER}"
 _COLUMNS = ", ".join(f'"{name}"' for name in READINGS.columns)
+_IN_SHARED_MONTH = (
+    "r.source_id = shared_source AND CAST(date_trunc('month', time_utc) AS DATE) = shared_month"
+)
 
 # Ranking needs a sort, so only the rows that can have a rival are ranked: those flagged as
 # repeats, and those in a month that `series_months` has twice for one series. Every window is
@@ -16,19 +19,16 @@ _SQL = f"""
 WITH shared AS (
     SELECT DISTINCT source_id AS shared_source, month AS shared_month FROM series_months
     QUALIFY count(*) OVER (PARTITION BY {_SERIES}, month) > 1
-), marked AS NOT MATERIALIZED (
-    SELECT readings.*, shared_month IS NOT NULL OR contains(flags, 'repeated_time') AS contested
-    FROM readings LEFT JOIN shared ON source_id = shared_source
-         AND CAST(date_trunc('month', time_utc) AS DATE) = shared_month
 ), rivals AS (
     SELECT r.*, sources.path, contains(flags, 'unknown_hour') AS untimed,
            d.start IS NOT NULL AS deployed
-    FROM marked r
+    FROM readings r
+    LEFT JOIN shared ON {_IN_SHARED_MONTH}
     LEFT JOIN sources ON sources.source_id = r.source_id
     LEFT JOIN deployments d ON d.instrument_id = r.instrument_id AND d.station_id = r.station_id
          AND d.variable = r.variable AND d.start <= time_utc
          AND time_utc < coalesce(d."end", TIMESTAMP '9999-12-31')
-    WHERE contested
+    WHERE shared_month IS NOT NULL OR contains(flags, 'repeated_time')
 ), tallied AS (
     SELECT *, count(corrected_value) OVER own AS own_corrected, count(value) OVER own AS own_values
     FROM rivals
@@ -53,7 +53,8 @@ WITH shared AS (
     ) = 1
 )
 SELECT {_COLUMNS}, CAST(1 AS BIGINT) AS copies, CAST(0 AS DOUBLE) AS disagreement
-FROM marked WHERE NOT contested
+FROM readings r ANTI JOIN shared ON {_IN_SHARED_MONTH}
+WHERE NOT contains(flags, 'repeated_time')
 UNION ALL
 SELECT {_COLUMNS}, copies, round(spread, 6) FROM once
 WINDOW whole_day AS (PARTITION BY {_SERIES}, CAST(time_utc AS DATE))
