@@ -78,7 +78,9 @@ class Bench:
         setup = Setup(self.instrument, self.station, model, self.settings)  # type: ignore[arg-type]
         found = kind.correct(readings, setup)
         value = found.value + sum(found.corrections.values())
-        return Reduced(value, found.uncertainty, nothing, found.flags)
+        # A gauge about which the archive says nothing is not thereby perfect.
+        uncertainty = np.where(found.uncertainty > 0, found.uncertainty, np.nan)
+        return Reduced(value, uncertainty, nothing, found.flags)
 
     def slope(self, reading: Floats) -> Floats:
         """What one more unit of reading adds to the reduced value."""

@@ -28,7 +28,13 @@ _DESIGNS = {
     "diving_bell": "diving bell",
     "direct": "direct-reading manometer",
 }
-_OF_A_COMPARISON = ("too_few_points", "no_return_run", "weak_standard", "comparison_unusable")
+_OF_A_COMPARISON = (
+    "too_few_points",
+    "no_return_run",
+    "weak_standard",
+    "comparison_unusable",
+    "comparison_superseded",
+)
 
 
 @dataclass(frozen=True)

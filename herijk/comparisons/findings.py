@@ -67,6 +67,16 @@ def _reason(flags: str, standard_flags: str, standard_value: float) -> str:
     return f"The {'standard' if of_standard else 'instrument'} has {causes}"
 
 
+def on_being_superseded(outcome: Outcome) -> Remark:
+    """The archive also has the lab's own corrections from this comparison."""
+    message = (
+        "A calibration table has this instrument, day and lab too. Its corrections are used, and"
+        " not those of the comparison. To use these instead, remove those rows from the table."
+    )
+    place = outcome.summary.source_id, outcome.summary.line
+    return Remark("comparison_superseded", message, np.nan, None, *place)
+
+
 def on_the_method(rows: Pairs, outcome: Outcome, settings: ManometerSettings) -> Iterator[Remark]:
     """Where a comparison falls short of PTB §5.1 and §7.1."""
     summary = outcome.summary

@@ -72,6 +72,9 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
 
     instruments = _by_id(register[named], "instrument_id")
     lab = Laboratory(instruments, _by_id(tables["stations"], "station_id"), history_of, settings)
+    written = tables["calibration_points"]
+    written = written[written["instrument_id"].isin(instruments) & (written["part"] == "main")]
+    certified = set(map(_key, written[_ONE_COMPARISON].drop_duplicates().to_dict("records")))
     for name, own in _standards_first(rows):
         reduced = reduce_pairs(own, lab).assign(calibrated_on=_last_days(own, tables["events"]))
         reduced = _leave_out(reduced, COPIED_ROW, _copies(own))
@@ -82,8 +85,13 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
         for at in reduced.groupby(_ONE_COMPARISON, dropna=False).indices.values():
             if len(at := at[original[at]]):
                 last = labels[at[pairs.date[at].argmax()]]
-                _judge(pairs[at], last, instruments.get(name, {}), settings, harvest)
+                superseded = _key(last) in certified
+                _judge(pairs[at], last, instruments.get(name, {}), superseded, settings, harvest)
         histories.pop(name, None)
+
+
+def _key(row: Mapping[Any, Any]) -> tuple[Any, ...]:
+    return tuple(None if pd.isna(row[name]) else row[name] for name in _ONE_COMPARISON)
 
 
 def _by_id(table: pd.DataFrame, key: str) -> Register:
@@ -181,6 +189,7 @@ def _judge(
     rows: Pairs,
     last: Mapping[Any, Any],
     instrument: Mapping[str, Any],
+    superseded: bool,
     settings: Settings,
     harvest: _Harvest,
 ) -> None:
@@ -196,7 +205,10 @@ def _judge(
         named = about | {name: last[name] for name in ("date_precision", "lab")}
         harvest.results.append(named | vars(outcome.summary))
         fixed = {"part": "main", "unit": outcome.summary.unit, "flags": ""}
-        harvest.points += [named | fixed | vars(point) for point in outcome.points]
+        if superseded:
+            remarks.append(findings.on_being_superseded(outcome))
+        else:
+            harvest.points += [named | fixed | vars(point) for point in outcome.points]
     place = {"station_id": last["station_id"]}
     harvest.findings += [about | place | vars(remark) for remark in remarks]
 

@@ -12,20 +12,20 @@ import numpy as np
 from herijk.arrays import Floats
 from herijk.flags import Flags
 from herijk.flags.barometers import (
-    IMPOSSIBLE_TEMPERATURE,
+    ALREADY_CALIBRATED,
+    GRAVITY_REDUCED,
     MENISCUS_UNUSABLE,
-    NO_ATTACHED_TEMPERATURE,
+    REDUCTION_UNKNOWN,
 )
 from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
-from herijk.flags.manometers import (
-    ASSUMED_AMBIENT,
-    ASSUMED_MENISCUS,
-    MANOMETER_INCOMPLETE,
-    NO_STATIC_PRESSURE,
-    OUTSIDE_DENSITY_TABLES,
-)
+from herijk.flags.manometers import ASSUMED_MENISCUS, MANOMETER_INCOMPLETE
 from herijk.kinds.barometer_register import station_gravity
 from herijk.kinds.contract import Corrected, Kind, Readings, Setup
+from herijk.kinds.manometer_conditions import (
+    ambient_pressure_of,
+    static_pressure_of,
+    temperature_of,
+)
 from herijk.kinds.manometer_register import (
     CONSTANTS,
     Direct,
@@ -47,7 +47,6 @@ _BELOW_ZERO_MM = 5.0  # how far a cistern's scale runs below 0; further down, th
 # Expanded uncertainties (k = 2), where the archive states none.
 _READING_MM = 0.2  # the plainest sight of PTB §5.2.1
 _BELL_HPA = 0.0025  # PTB §8.2.3
-_AMBIENT_HPA = 40.0
 _HUMIDITY_HPA = 6.0  # moist air is as light as dry air under this much less pressure
 _GAS_TABLES = 0.002
 _MENISCUS_MEASURED, _MENISCUS_USUAL = 0.1, 0.3
@@ -132,17 +131,20 @@ def _calibrate(
     """A calibration belongs to the marks of the scale, whatever the tube's slope."""
     zero = scale = np.full(work.flags.size, np.nan)
     uncertainty = zero
-    if setup.model is not None:
+    done = readings.flags.has(ALREADY_CALIBRATED)
+    if setup.model is not None and not done.all():
         found = setup.model.evaluate(readings.time, on_scale)
         zero, scale, uncertainty = found.zero, found.scale, found.uncertainty
         work.flags.update(found.flags)
-    unknown = np.isnan(zero + scale) & ~np.isnan(on_scale)
+    unknown = np.isnan(zero + scale) & ~np.isnan(on_scale) & ~done
     work.flags.add(UNCALIBRATED, unknown)
-    if unknown.any() and not isinstance(manometer, Direct):
-        # A column or a bell measures by its dimensions alone, so it is worth reducing anyway.
-        zero, scale = np.where(unknown, 0.0, zero), np.where(unknown, 0.0, scale)
-        share = setup.settings.manometers.unknown_scale_uncertainty
-        uncertainty = np.where(unknown, share * on_scale, uncertainty)
+    # A column or a bell measures by its dimensions alone, so it is worth reducing anyway.
+    left_out = done if isinstance(manometer, Direct) else done | unknown
+    zero, scale = np.where(left_out, 0.0, zero), np.where(left_out, 0.0, scale)
+    share = setup.settings.manometers.unknown_scale_uncertainty
+    uncertainty = np.where(left_out, share * on_scale, uncertainty)
+    if not isinstance(manometer, Direct):
+        zero = np.where(readings.flags.has(REDUCTION_UNKNOWN), np.nan, zero)
     work.add("zero_correction", zero * factor)
     work.add("scale_correction", scale * factor)
     work.allow(uncertainty * factor)
@@ -153,9 +155,13 @@ def _reduce_column(
 ) -> None:
     register, settings = setup.instrument or {}, setup.settings.manometers
     liquid, absolute = manometer.liquid, manometer.measures == "absolute"
-    temperature = _temperature(readings, work.flags, lowest=0.0 if liquid is WATER else -38.0)
-    static = _static_pressure(manometer, readings, register, work.flags)
-    ambient, ambient_uncertainty = _ambient(readings, setup.station, work.flags, absolute)
+    temperature, reduced = temperature_of(
+        readings, work.flags, lowest=0.0 if liquid is WATER else -38.0
+    )
+    static = static_pressure_of(readings, register, work.flags)
+    ambient, ambient_uncertainty = ambient_pressure_of(
+        readings, setup.station, work.flags, absolute
+    )
     _add_meniscus(work, manometer, readings, register)
 
     expansion, scale_temperature = _scale(work, register, temperature)
@@ -168,10 +174,12 @@ def _reduce_column(
         static_pressure=static,
     )
     density = liquid.density(temperature)
-    work.add("temperature_correction", length * density * STANDARD_GRAVITY * 1e-5 - work.pressure)
+    hpa_per_mm = density * STANDARD_GRAVITY * 1e-5
+    length = np.where(reduced, work.pressure / hpa_per_mm, length)
+    work.add("temperature_correction", length * hpa_per_mm - work.pressure)
     warmer = liquid.density(temperature + settings.temperature_uncertainty)
     work.allow(work.pressure * (warmer / density - 1))
-    gravity = _add_gravity(work, setup)
+    gravity = _add_gravity(work, readings, setup)
 
     pressure = manometer_pressure(
         length,
@@ -194,11 +202,12 @@ def _reduce_column(
 
 
 def _reduce_bell(work: _Reduction, bell: DivingBell, readings: Readings, setup: Setup) -> None:
-    temperature = _temperature(readings, work.flags, lowest=-38.0)
+    temperature, reduced = temperature_of(readings, work.flags, lowest=-38.0)
     expansion, area_temperature = _scale(work, setup.instrument or {}, temperature, dimensions=2)
+    temperature = np.where(reduced, area_temperature, temperature)
     mass = work.pressure / _hpa_per_unit(bell, "kg")
 
-    def pressure(gravity: float, weights_density: float) -> Floats:
+    def pressure(gravity: Floats | float, weights_density: float) -> Floats:
         return diving_bell_pressure(
             mass,
             bell.area_m2,
@@ -210,40 +219,8 @@ def _reduce_bell(work: _Reduction, bell: DivingBell, readings: Readings, setup: 
         )
 
     work.add("temperature_correction", pressure(STANDARD_GRAVITY, np.inf) - work.pressure)
-    gravity = _add_gravity(work, setup)
+    gravity = _add_gravity(work, readings, setup)
     work.add("gas_correction", pressure(gravity, bell.weights_density) - work.pressure)
-
-
-def _temperature(readings: Readings, flags: Flags, lowest: float) -> Floats:
-    temperature = readings.numbers("attached_temperature")
-    impossible = (temperature < lowest) | (temperature > 60)
-    flags.add(NO_ATTACHED_TEMPERATURE, np.isnan(temperature))
-    flags.add(IMPOSSIBLE_TEMPERATURE, impossible)
-    temperature = np.where(impossible, np.nan, temperature)
-    flags.add(OUTSIDE_DENSITY_TABLES, (temperature < 0) | (temperature > 40))
-    return temperature
-
-
-def _static_pressure(
-    manometer: LiquidColumn, readings: Readings, register: Mapping[str, Any], flags: Flags
-) -> Floats:
-    if manometer.measures == "absolute":
-        return np.zeros(flags.size)
-    usual = register.get("static_pressure_bar", 0.0 if manometer.measures == "gauge" else np.nan)
-    given = readings.numbers("static_pressure_bar")
-    static = 1000 * np.where(np.isnan(given), usual, given)
-    flags.add(NO_STATIC_PRESSURE, np.isnan(static))
-    return static
-
-
-def _ambient(
-    readings: Readings, station: Mapping[str, Any], flags: Flags, absolute: bool
-) -> tuple[Floats, Floats]:
-    given = readings.numbers("ambient_pressure_hpa")
-    missing = np.isnan(given)
-    flags.add(ASSUMED_AMBIENT, missing & (not absolute))
-    standard = 1013.25 * (1 - 2.25577e-5 * station.get("elevation_m", 0.0)) ** 5.25588
-    return np.where(missing, standard, given), missing * _AMBIENT_HPA
 
 
 def _scale(
@@ -278,18 +255,21 @@ def _add_meniscus(
         term, swapped = depressions[0] - depressions[1], work.pressure < 0
     else:
         term, swapped = depressions[0], work.pressure < -_BELOW_ZERO_MM * manometer.hpa_per_mm
+    term = np.where(readings.flags.has(ALREADY_CALIBRATED), 0.0, term)
     work.add("meniscus_correction", np.where(swapped, -term, term))
     for unsure in depressions * np.where(measured, _MENISCUS_MEASURED, _MENISCUS_USUAL):
         work.allow(unsure)
 
 
-def _add_gravity(work: _Reduction, setup: Setup) -> float:
-    gravity = station_gravity(setup.station, setup.settings)
-    if gravity.flag:
-        work.flags.add(gravity.flag)
-    work.allow(work.pressure * gravity.relative_uncertainty)
-    work.add("gravity_correction", gravity_correction(work.pressure, gravity.value))
-    return gravity.value
+def _add_gravity(work: _Reduction, readings: Readings, setup: Setup) -> Floats:
+    done = readings.flags.has(GRAVITY_REDUCED)
+    local = station_gravity(setup.station, setup.settings)
+    if local.flag:
+        work.flags.add(local.flag, ~done)
+    gravity = np.where(done, STANDARD_GRAVITY, local.value)
+    work.allow(np.where(done, 0.0, work.pressure * local.relative_uncertainty))
+    work.add("gravity_correction", gravity_correction(work.pressure, gravity))
+    return gravity
 
 
 KINDS = (Kind("manometer", "hPa", correct, CONSTANTS),)

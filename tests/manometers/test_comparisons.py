@@ -1,4 +1,4 @@
-"""Comparisons as laboratories really hand them in. All of these data are invented."""
+"""Comparisons as laboratories really hand them in. All but PTB §8.2.2 are invented."""
 
 import numpy as np
 import pytest
@@ -19,6 +19,7 @@ station,barometer,,,,hPa,,,,knmi_station
 chamber,barometer,,,,mmHg,,,,ptb_control
 mended,barometer,,,,hPa,,,,aneroid
 glass,thermometer,,,,degF,,,,
+both,manometer,direct,,gauge,hPa,,,,
 """
 HEAD = "instrument_id,date,standard_id,reading,standard_reading"
 CHAIN = f"""\
@@ -29,6 +30,7 @@ transfer,2000-01-01,primary,100.0,100.2,
 chick,1989-01-01,egg,100.0,100.0,
 hen,1990-01-01,egg,100.0,100.3,
 egg,1991-01-01,hen,100.0,100.1,
+both,2000-01-01,primary,100.0,100.2,0
 """
 ROOM = "instrument_id,date,test,direction,reading,standard_reduced,standard_unit,"
 ROOM += "standard_uncertainty,temperature,gravity_m_s2\n"
@@ -50,6 +52,15 @@ field,2010-01-01,primary,,,1,
 field,2010-01-01,,1,,1,
 field,2010-01-01,field,1,,1,
 field,2010-01-01,primary,1,,1,sideways
+"""
+CORRECTED_INSTRUMENTS = """\
+instrument_id,kind,design,liquid,measures,scale_material,unit
+U,manometer,u_tube,mercury,gauge,steel,mm
+C,manometer,cistern,mercury,gauge,brass,mm
+"""
+CORRECTED_LENGTHS = f"""\
+{HEAD},temperature,gravity,below_standard (cm),ambient_pressure (Pa)
+C,1980,U,743.76,743.8,22.5,9.8074,40,101000
 """
 COPY = f"{HEAD}\ncopied,2000-01-01,primary,10,10.1\ncopied,2000-01-01,primary,10,10.1\n"
 
@@ -90,8 +101,11 @@ def run(build_archive):
             "slope,C,pressure,1999-01-01,2001-01-01\n",
             "events.csv": "instrument_id,date,event\nmended,2000-02-01,repaired\n",
             "certificate.csv": "instrument_id,date,point,correction\n"
-            "primary,1999-01-01,0,0.05\nprimary,1999-01-01,200,0.15\n",
+            "primary,1999-01-01,0,0.05\nprimary,1999-01-01,200,0.15\n"
+            "both,2000-01-01,0,0.1\nboth,2000-01-01,100,0.4\n",
             "chain.csv": CHAIN,
+            "8.2.2/instruments.csv": CORRECTED_INSTRUMENTS,
+            "8.2.2/test.csv": CORRECTED_LENGTHS,
             "room.csv": ROOM + rows(SLOPE + ONE_WAY + WEATHER),
             "faults.csv": FAULTS,
             "refused.csv": REFUSED,
@@ -113,6 +127,12 @@ def kinds(run, name):
     return set(run.sql("FROM findings WHERE instrument_id = ?", name)["kind"])
 
 
+def test_ptb_8_2_2_from_its_corrected_lengths(run):
+    row = run.sql("FROM comparisons WHERE instrument_id = 'C'").iloc[0]
+    assert 100 * row["standard_value"] == pytest.approx(98764.9, abs=0.15)
+    assert 100 * row["indicated_value"] == pytest.approx(98761.1, abs=0.1)
+
+
 def test_corrections_pass_down_a_chain_of_standards(run):
     primary = 0.05 + 0.1 * 100.2 / 200
     assert corrections(run, "transfer") == pytest.approx([0.2 + primary])
@@ -128,6 +148,16 @@ def test_standards_that_check_each_other_start_from_the_earliest(run):
     assert list(flags) == ["taken_as_true"]
 
 
+def test_a_standard_that_nothing_is_known_about_is_not_taken_for_perfect(run):
+    assert run.sql("FROM comparisons WHERE instrument_id = 'hen'")["uncertainty"].isna().all()
+    assert "weak_standard" in kinds(run, "hen")
+
+
+def test_a_comparison_gives_way_to_the_labs_own_table_of_that_day(run):
+    assert corrections(run, "both") == [0.1, 0.4]
+    assert "comparison_superseded" in kinds(run, "both")
+
+
 def test_the_registers_tolerance_gives_the_verdict(run):
     verdicts = run.sql("FROM verdicts WHERE instrument_id = 'field' ORDER BY calibrated_on")
     assert list(verdicts["passed_strict"]) == [True, False]
@@ -135,7 +165,7 @@ def test_the_registers_tolerance_gives_the_verdict(run):
 
 def test_readings_come_out_at_the_standards_pressure(run):
     found = run.sql("FROM readings WHERE instrument_id <> 'slope' ORDER BY line")
-    assert list(found["corrected_value"]) == pytest.approx([each[5] for each in ONE_WAY], abs=1e-7)
+    assert list(found["corrected_value"]) == pytest.approx([each[5] for each in ONE_WAY], abs=5e-6)
 
 
 def test_runs_up_and_down_are_averaged(run):

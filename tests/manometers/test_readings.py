@@ -67,9 +67,15 @@ def run(build_archive):
             deployments.append(named | {"station_id": "S", "variable": name} | period)
     return build_archive(
         {
-            "instruments.csv": csv(register),
+            "instruments.csv": csv(
+                [*register, {"instrument_id": "done", "kind": "manometer"} | WATER]
+            ),
             "readings.csv": csv(readings),
             "deployments.csv": csv(deployments),
+            "reduced.csv": "instrument_id,time,value,unit,ambient_pressure_hpa\n"
+            "done,2000-01-01,500,mmH2O,1000\n",
+            "herijk.toml": '[files."reduced.csv"]\n'
+            "temperature_reduced = true\ngravity_reduced = true\n",
             "stations.csv": f"station_id,gravity_m_s2\nS,{G}\n",
             "calibrations.csv": "instrument_id,date,point,correction\n"
             "sloping,2000-01-01,0,0\nsloping,2000-01-01,1000,4\n",
@@ -80,7 +86,7 @@ def run(build_archive):
 @pytest.fixture(scope="module")
 def readings(run):
     found = run.table("readings").set_index("instrument_id")
-    assert len(found) == len(CASES), run.table("quarantine")
+    assert len(found) == len(CASES) + 1, run.table("quarantine")
     return found
 
 
@@ -125,6 +131,12 @@ def test_uncertainty_of_an_uncalibrated_water_column(readings):
     scale, eye, half_a_kelvin = 0.002 * 500, 0.2, 500 * (998.202 - 998.097) / 998.2
     expected = math.hypot(scale, eye, half_a_kelvin) * MM_OF_WATER
     assert readings.loc["water", "uncertainty"] == pytest.approx(expected, rel=0.001)
+
+
+def test_what_the_file_has_reduced_is_not_reduced_again(readings):
+    done = readings.loc["done"]
+    assert (done["temperature_correction"], done["gravity_correction"]) == (0, 0)
+    assert done["corrected_value"] == pytest.approx(500 * MM_OF_WATER * (1 - AIR_20 / WATER_20))
 
 
 def test_beyond_the_tables_is_reduced_and_flagged(readings):
