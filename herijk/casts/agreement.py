@@ -26,7 +26,7 @@ class Consensus:
 
 def mean_by_bottle(slot: Integers, value: Floats) -> Floats:
     """The mean of each bottle's values, NaN left out."""
-    return pd.Series(value).groupby(slot).mean().to_numpy(float)
+    return np.asarray(pd.Series(value).groupby(slot).mean(), dtype=float)
 
 
 def combine(slot: Integers, value: Floats, uncertainty: Floats) -> Consensus:

@@ -51,7 +51,7 @@ def prepare(
         rows["indexed"], rows["corrected_auxiliary"], rows["v0"], rows["k"]
     )
     water = (rows["indexed"] + expansion).where(rows["protected"])
-    flags.add(flag.IMPOSSIBLE_TEMPERATURE, (water < _COLDEST_WATER).to_numpy())
+    flags.add(flag.IMPOSSIBLE_READING, (water < _COLDEST_WATER).to_numpy())
     rows["water"] = water.where(water >= _COLDEST_WATER)
     rows["uncertainty"] = _uncertainty(rows, history_uncertainty, settings.outlook)
     return rows, flags
@@ -91,7 +91,7 @@ def _screen(rows: pd.DataFrame, flags: Flags) -> Mask:
         WRONG_UNIT: rows["unit"].fillna("degC") != "degC",
         MISSING_VALUE: main.isna(),
         flag.NO_AUXILIARY_READING: main.notna() & auxiliary.isna(),
-        flag.IMPOSSIBLE_TEMPERATURE: impossible,
+        flag.IMPOSSIBLE_READING: impossible,
         flag.STRAY_ROW: rows["stray"],
     }
     sound = np.ones(len(rows), dtype=bool)

@@ -2,8 +2,8 @@
 
 from herijk.flags.marks import Flag
 
-IMPOSSIBLE_TEMPERATURE = Flag(
-    "impossible_temperature", "No such temperature can have been read. It is not corrected."
+IMPOSSIBLE_READING = Flag(
+    "impossible_reading", "No such temperature can have been read. It is not corrected."
 )
 IMPOSSIBLE_RESISTANCE = Flag(
     "impossible_resistance",

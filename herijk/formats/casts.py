@@ -11,6 +11,10 @@ __all__ = ["FORMATS"]
 
 
 def _finish(records: Records) -> None:
+    # A column of whole numbers that has been through a data frame comes back as 1.0, 2.0 and so on.
+    records.columns["bottle"] = pc.replace_substring_regex(
+        records.columns["bottle"], r"^(\d+)\.0$", r"\1"
+    )
     if records.time_precision is not None:
         vague = mask(pc.not_equal(records.time_precision, "day"))
         records.reject(vague, "time", "bad_date", "A cast needs its day. Fill it in.")

@@ -28,17 +28,16 @@ __all__ = ["FORMATS"]
 
 _LETTERS = SIAM_FATAL | SIAM_SUSPECT
 _VOLTAGES = ("u_t", "u_500", "u_600")
-_SLASHES = tuple("/" * count for count in range(1, 9))
 _SERIES = ("instrument_id", "station_id", "variable", "statistic")
 
 _LAYOUT = Layout(
     (
         *(
-            replace(column, required=False, missing=_SLASHES) if column.name == "value" else column
+            replace(column, required=False) if column.name == "value" else column
             for column in readings.COLUMNS
         ),
         Column("siam_status", synonyms=("status", "status_code", "statusletter")),
-        *(Column(name, "number", missing=_SLASHES) for name in _VOLTAGES),
+        *(Column(name, "number") for name in _VOLTAGES),
     ),
     either=readings.SERIES,
 )
@@ -71,7 +70,7 @@ def _looks_like_siam(sheet: Sheet, heading: Heading) -> bool:
     codes = [cells[status.indexes[0]] for cells in rows]
     values = [cells[value.indexes[0]] for cells in rows]
     fitting = sum(
-        code == "0" or code in SIAM_SUSPECT or (code in SIAM_FATAL and text in _SLASHES)
+        code == "0" or code in SIAM_SUSPECT or (code in SIAM_FATAL and set(text) == {"/"})
         for code, text in zip(codes, values, strict=True)
     )
     # A Pt-500 has 677 Ω at 90 °C, and the air's pressure is above that in hPa, Pa and mm alike.

@@ -10,7 +10,7 @@ from herijk.arrays import Floats, Mask
 from herijk.flags import Flag, Flags
 from herijk.flags.barometers import ALREADY_CALIBRATED
 from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
-from herijk.flags.thermometers import IMPOSSIBLE_TEMPERATURE, SIAM_FATAL
+from herijk.flags.thermometers import IMPOSSIBLE_READING, SIAM_FATAL
 from herijk.kinds.contract import Constant, Corrected, Kind, Readings, Setup
 from herijk.physics import budgets
 from herijk.physics.budgets import Term
@@ -57,7 +57,7 @@ def calibrated(
     value: Floats,
     flags: Flags,
     setup: Setup,
-    impossible: Flag = IMPOSSIBLE_TEMPERATURE,
+    impossible: Flag = IMPOSSIBLE_READING,
 ) -> Corrected:
     """Apply the instrument's calibration history and temperature scale to `value` in °C.
 

@@ -33,7 +33,7 @@ class ThermometerSettings(Section):
     """How thermometer readings and casts are worked out."""
 
     lowest_possible: float = -90.0
-    """A reading below this, in °C, is flagged `impossible_temperature` and not corrected."""
+    """A reading below this, in °C, is flagged `impossible_reading` and not corrected."""
 
     highest_possible: float = 90.0
     """The same for a reading above this. Both defaults are the SIAM's range (TR-328, Tabel 4)."""

@@ -53,7 +53,7 @@ CASTS = "cast_id,bottle,time,latitude,longitude,instrument_id,main,auxiliary,wir
     row("keyte", "A", 4.5, 21)
     + row("fine", "FINE", 5)
     + row("bare", "BARE", 5)
-    + row("pair", "A", 5) + row("pair", "B", 5.02)
+    + row("pair", "A", 5) + row("pair", "B", 5.02, bottle="1.0")
     + row("apart", "C", 5) + row("apart", "D", 5.4)
     + row("half", "A", 5) + row("half", "NOV0", 7)
     + row("no_v0", "NOV0", 5)
@@ -150,8 +150,8 @@ def test_a_refused_thermometer_leaves_its_partner_standing(first):
         ("platinum", "not_reversing"),
         ("no_main", "missing_value"),
         ("no_auxiliary", "no_auxiliary_reading"),
-        ("slipped_point", "impossible_temperature"),
-        ("frozen", "impossible_temperature"),
+        ("slipped_point", "impossible_reading"),
+        ("frozen", "impossible_reading"),
         ("alone", "no_protected_partner"),
     ],
 )
@@ -253,3 +253,9 @@ def test_the_budgets_can_be_queried(run):
     ).set_index("budget")["total"]
     assert totals["siam"] == pytest.approx(0.0285, abs=5e-5)
     assert totals["unprotected_0.2"] == pytest.approx(2 * 0.0509, abs=1e-4)
+
+
+def test_casts_with_nothing_known_of_their_thermometers_are_flagged(build_archive):
+    bottles = build_archive({"casts.csv": CASTS}).table("bottles")
+    assert bottles["flags"].str.contains("unknown_kind").all()
+    assert bottles.temperature.isna().all()

@@ -83,7 +83,7 @@ def test_a_reading_becomes_celsius_and_is_corrected(readings, case, value, toler
         ("shorted", "impossible_resistance"),
         ("open", "impossible_resistance"),
         ("wrong_r0", "impossible_resistance"),
-        ("too_cold", "impossible_temperature"),
+        ("too_cold", "impossible_reading"),
         ("glass_in_ohms", "wrong_unit"),
         ("pressure", "wrong_unit"),
         ("reversing", "no_auxiliary_reading"),

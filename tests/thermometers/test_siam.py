@@ -50,6 +50,10 @@ FILES = {
     "approved.csv": samples("value,status", "10,A", "15,A"),
     "pressure.csv": samples("value,status", "1013.2,0", "1011.3,0", instrument="B"),
     "named.csv": samples("value,siam_status", "10,A", "15,A"),
+    "mapped.csv": samples("T,code", "10,A"),
+    "herijk.toml": """[files."mapped.csv"]
+        format = "siam"
+        columns = { value = "T", siam_status = "code" }""",
     "units.csv": samples("u_t (mV),u_500 (V),u_600 (V)", "830,0.76,0.91"),
 }
 
@@ -117,8 +121,8 @@ def test_an_unknown_status_and_swapped_references_are_quarantined(run):
 
 def test_another_networks_status_is_not_taken_for_the_siams(run):
     sources = run.table("sources").set_index("path")
-    formats = sources.format[["approved.csv", "pressure.csv", "named.csv"]]
-    assert list(formats) == ["readings", "readings", "siam"]
+    formats = sources.format[["approved.csv", "pressure.csv", "named.csv", "mapped.csv"]]
+    assert list(formats) == ["readings", "readings", "siam", "siam"]
     assert "different units" in sources.message["units.csv"]
 
 
