@@ -16,6 +16,7 @@ _MOST_RECIPES = 8
 # only if it fits this many rows and this share of those in question, or a short file exactly.
 _ENOUGH, _SHARE = 5, 0.25
 _ENOUGH_FOR_TWO_MISTAKES = 10
+_SHARE_FOR_OFFSET = 0.8  # a free constant fits the middle of any scatter
 _AS_GOOD = 0.98
 _CLEARLY_CLOSER = 0.75
 # What a temperature term, from 50 °C to −38 °C, and a gravity term can add to 1000 hPa.
@@ -104,7 +105,8 @@ def _best(
         residuals = np.abs(recipe.apply(sample) - sample.published)
         close = residuals[residuals <= tolerance.total]
         exact = whole and bool(np.all(residuals <= tolerance.published + tolerance.other))
-        credible = exact or len(close) >= max(_ENOUGH, _SHARE * size)
+        share = _SHARE_FOR_OFFSET if recipe.offset else _SHARE
+        credible = exact or len(close) >= max(_ENOUGH, share * size)
         if len(close) and (credible or not recipe.mistakes):
             fits.append(_Fit(recipe, len(close), float(close.mean())))
     if not fits:

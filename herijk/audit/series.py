@@ -54,11 +54,11 @@ def series_of(rows: pd.DataFrame, station: Mapping[str, Any]) -> Iterator[Series
     statement = rows["attached_temperature"].isna().to_numpy(dtype=int)
     for mark in _STATEMENTS:
         statement = 2 * statement + carries(rows, mark)
-    published = rounding_of_published(numbers(rows, "published_value"))
     for _, part in rows.groupby([rows["raw_unit"], statement], sort=True, observed=True):
         originals = originals_of(part, station)
-        in_unit = numbers(rows, "raw_value")[rows["raw_unit"] == originals.unit]
-        original = rounding_of_original(in_unit, originals.unit)
+        in_unit = rows[rows["raw_unit"] == originals.unit]
+        published = rounding_of_published(numbers(in_unit, "published_value"), originals.unit)
+        original = rounding_of_original(numbers(in_unit, "raw_value"), originals.unit)
         yield Series(part, originals, Tolerance(published, original, allowance(station)))
 
 

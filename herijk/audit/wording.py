@@ -33,7 +33,8 @@ _IF_SO = {
     "gravity_left_out": "If the originals are already reduced for gravity, set"
     " gravity_reduced = true for this file in herijk.toml.",
     "wrong_inch": "If the publisher is right, correct the unit of the originals.",
-    "constant_offset": "If that is the barometer's index correction, add it as a calibration.",
+    "constant_offset": "If that is the barometer's index correction, add it as a calibration."
+    " A gravity term is nearly constant too, and may be part of it.",
 }
 _LENGTHS = {"inHg": "English inch", "english_line": "English line"}
 

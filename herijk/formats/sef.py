@@ -35,6 +35,7 @@ from herijk.physics.units import PRESSURE_UNITS, TEMPERATURE_UNITS, canonical_un
 __all__ = ["FORMATS"]
 
 _WORDS_FOR_MISSING = ("Empty", "Illegible", "Retracted", "-99")
+_VERSION = re.compile(r"SEF v?\d[\d.,]*", re.IGNORECASE)
 _OBSERVERS_REDUCTION = re.compile(r"[-_]p_cor\.\w+$")
 _FINDINGS = pa.schema(
     dict.fromkeys(("kind", "station_id", "unit", "message"), pa.string())
@@ -43,23 +44,20 @@ _FINDINGS = pa.schema(
 
 
 def _recognise(sheet: Sheet) -> bool:
-    first = next((row.cells for row in sheet.head if not row.cells[0].startswith("#")), ())
-    return len(first) > 1 and first[0].upper() == "SEF" and first[1][:1].isdigit()
-
-
-_declines = why_not_for_us
+    return any(
+        _VERSION.fullmatch(" ".join(row.cells).strip()) and len(row.cells) > 1
+        for row in sheet.head[:10]
+    )
 
 
 def _read(sheet: Sheet) -> Iterator[Batch]:
-    if reason := _declines(sheet):
-        raise InputError(sheet.path, f"{reason}. Set ignore = true for it in herijk.toml.")
     header = read_header(sheet)
     known = _known(sheet, header)
     sheet.dialect.update(version=header.version, variable=header.variable, unit=header.unit)
     implied = _implied(sheet, header)
     # Tabs may stand between the entries of Meta too.
     width = max(field_count(row.cells) for row in sheet.head if row.line >= header.columns.line)
-    previous = np.datetime64("NaT", "us")
+    previous: np.datetime64 = np.datetime64("NaT", "us")
     for block in sheet.blocks(header.columns.line, width):
         rejects = Rejects(block.lines, block.written)
         cells = _cells(block, header, rejects)
@@ -178,4 +176,4 @@ def _implied(sheet: Sheet, header: Header, misfit: Remark | None = None) -> dict
     )
 
 
-FORMATS = (Format("sef", _recognise, _read),)
+FORMATS = (Format("sef", _recognise, _read, declines=why_not_for_us),)

@@ -130,7 +130,7 @@ def read_header(sheet: Sheet) -> Header:
     """Read the header. The hints fill in what it lacks, and a hint's unit overrides its own."""
     lines, hints = _Lines(sheet), sheet.hints
     version = lines.text("sef")
-    if version.split(".")[0] not in ("0", "1"):
+    if version.lstrip("v").replace(",", ".").split(".")[0] not in ("0", "1"):
         raise lines.error("sef", f'SEF version "{version}" is not known. Versions 0 and 1 are.')
     if lines.conflict:
         message = f'"{lines.conflict.cells[0]}" is given twice, differently. Remove one.'

@@ -71,6 +71,7 @@ MISTAKEN = {
     "constant_offset": (FULL + 0.9, {}),
     "wrong_pressure_unit": (FULL * 100, {}),
 }
+LINES = (MILLIMETRES / 2.969).round(1)
 TYPO = FULL + np.isin(STEPS, (5, 6)) * 10
 OBSERVER = (INCHES * brass(CELSIUS, 50 / 3) + (STEPS == 3) * 0.1).round(3)
 
@@ -92,6 +93,12 @@ def run(build_archive):
         "twin_b": sef("twins", FULL),
         "filed_too_high": sef("filed_too_high", FULL).replace("Alt\t100.0", "Alt\t900"),
     }
+    files["in_lines"] = "time,station_id,variable,value,unit,attached_temperature,published_value\n"
+    files["in_lines"] += "".join(
+        f"1880-01-01 12:{i:02},in_lines,air_pressure,{LINES[i]},swedish_line,{CELSIUS[i]},"
+        f"{LINES[i] * WARM[i]:.1f}\n"
+        for i in STEPS
+    )
     result = build_archive({f"{name}.tsv": text for name, text in files.items()})
     assert result.status == 0, result.stdout
     return result
@@ -139,6 +146,11 @@ def test_our_value_stands_beside_the_mistaken_one(run):
     assert rows.corrected_value.to_numpy() == pytest.approx(FULL, abs=0.01)
     assert (rows.corrected_value - rows.published_value > 6).all()
     assert rows["flags"].str.contains("differs_from_published").all()
+
+
+def test_a_ledger_that_publishes_in_its_own_unit_is_held_to_its_own_rounding(run):
+    (audit,) = of(run, "reduction_audit", "in_lines").itertuples()
+    assert (audit.outcome, audit.formula, audit.with_gravity) == ("reproduced", "wmo_1890", False)
 
 
 def test_stray_rows_are_listed_and_get_no_diagnosis(run):
