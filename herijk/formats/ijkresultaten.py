@@ -17,6 +17,7 @@ from herijk.files.headers import header_key, name_and_unit
 from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import is_missing, mask
 from herijk.files.sheet import Row, Sheet
+from herijk.files.words import unit_named
 from herijk.flags.scans import ERRATUM
 from herijk.formats.calibrations import FORMATS as LONG_FORMATS
 from herijk.formats.columns import Layout
@@ -36,7 +37,7 @@ _ROW = Layout(
         column
         for form in LONG_FORMATS
         for column in (form.layout.columns if form.layout else ())
-        if column.name in ("instrument_id", "date", "lab", "uncertainty", "accepted")
+        if column.name in ("instrument_id", "date", "unit", "lab", "uncertainty", "accepted")
     ]
 )
 # OCR turns the ruling of the table into underscores.
@@ -47,6 +48,7 @@ _BATH = re.compile(
 )
 _LARGEST_CORRECTION = 5.0
 _TITLE_ROWS = 30
+_NOT_CELSIUS = "Write the corrections in °C, or as calibrations with a point in each row."
 
 
 def _bath(heading: str) -> float | None:
@@ -115,13 +117,15 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
         raise InputError(sheet.path, message, header.line)
     baths = _baths(sheet, header)
     # Cells under no heading are read too, so that they can be refused.
-    unheaded = [at for at, title in enumerate(header.cells) if not title and at < max(baths)]
+    headed = [at for at, title in enumerate(header.cells) if title]
+    end = headed[-1] if sheet.delimiter == "," else len(header.cells)
+    unheaded = [at for at in range(headed[0], end) if at not in headed]
     names = {at: f"{_CELLS}{at + 1}" for at in sorted([*baths, *unheaded])}
     wide = copy(sheet)
     wide.hints = sheet.hints.model_copy(
         update={"header_line": header.line, "columns": {names[at]: (at + 1,) for at in names}}
     )
-    columns = [Column(name, required=True, filled=False) for name in names.values()]
+    columns = [Column(name, required=at in baths, filled=False) for at, name in names.items()]
     for batch in table_format(_NAME, _POINTS, [*_ROW.columns, *columns], _finish).read(wide):
         sheet.dialect["columns"] = "corrections at " + ", ".join(f"{b:g}" for b in baths.values())
         yield _long(sheet, header, baths, names, batch)
@@ -130,19 +134,29 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
 def _finish(records: Records) -> None:
     if records.units.get("uncertainty") == "mK":
         records.columns["uncertainty"] = pc.divide(records.columns["uncertainty"], 1000)
+    if (units := records.columns.pop("unit", None)) is not None:
+        records.reject(mask(pc.not_equal(units, "degC")), "unit", "bad_unit", _NOT_CELSIUS)
     wide = [cells.fill_null("") for name, cells in records.columns.items() if _CELLS in name]
     for row in np.flatnonzero(mask(records.columns["date"].is_null())):
-        baths = [_bath(cells[row].as_py()) or 0 for cells in wide]
         sensor = records.columns["instrument_id"][row].as_py() or ""
-        if _meaning(sensor) or (not sensor and max(map(abs, baths)) > _LARGEST_CORRECTION):
-            raise InputError(
-                records.sheet.path,
-                "here is a second header, with other bath temperatures than the first. Put each "
-                "table in a file or sheet of its own.",
-                int(records.lines[row]),
-            )
+        if fault := _changes_the_heading(sensor, [cells[row].as_py() for cells in wide]):
+            raise InputError(records.sheet.path, fault, int(records.lines[row]))
     empty = np.all([is_missing(cells, records.sheet.hints.missing) for cells in wide], axis=0)
     records.reject(empty, None, "missing_cell", "The row has no corrections. Fill it or remove it.")
+
+
+def _changes_the_heading(sensor: str, cells: list[str]) -> str | None:
+    """Why the rows below this one, which has no date, cannot be read under the file's header."""
+    baths = [abs(_bath(cell) or 0) for cell in cells]
+    if _meaning(sensor) or (not sensor and max(baths) > _LARGEST_CORRECTION):
+        return (
+            "here is a second header, with other bath temperatures than the first. Put each table "
+            "in a file or sheet of its own."
+        )
+    words = {cell.strip("()[] ") for cell in cells}
+    if "mK" in words or {unit_named(word) for word in words} - {None, "degC", "K"}:
+        return f"this line gives another unit than °C. {_NOT_CELSIUS}"
+    return None
 
 
 def _long(

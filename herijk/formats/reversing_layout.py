@@ -7,7 +7,6 @@ on, and the thermometer's number may be repeated on the right.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from herijk.files.chunks import Shape
 from herijk.files.errata import arrivals
@@ -21,23 +20,12 @@ from herijk.formats.reversing_cells import (
     parse_headings,
     parse_label,
     parse_serial,
-    parse_values,
 )
+from herijk.formats.reversing_headings import NO_VALUE, Role, is_heading_row, role_of, title_of
 
-__all__ = ["Cell", "Entry", "Group", "first_heading", "is_known", "read_entries", "title_of"]
+__all__ = ["Cell", "Entry", "Group", "read_entries"]
 
-Role = Literal["serial", "label", "year", "remark"]
-_WORDS: dict[Role, str] = {
-    "serial": "nr no nummer number serial thermometer thermometernr instrument instrumentid",
-    "label": "merk maker make fabrikant",
-    "year": "jaar year",
-    "remark": "opmerking opmerkingen remark remarks note notes",
-}
-_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
-# "Referentie" stands where a thermometer served as the standard for the others.
-_NO_VALUE = re.compile(r"[-–—−.?]*|n/?a|nan|referentie|reference", re.IGNORECASE)
 _SERIAL = re.compile(r"[\w./-]*\d[\w./-]*")
-_TITLE_ROWS = 30
 
 
 @dataclass
@@ -94,34 +82,7 @@ class _Header:
         return self.cells.get(column, (0, ""))[1]
 
     def role(self, column: int) -> Role | None:
-        return _role(self.text(column))
-
-
-def first_heading(rows: Sequence[Row]) -> int | None:
-    """The index of the row where the table's heading begins; None if this is no such table."""
-    for index, row in enumerate(rows[:_TITLE_ROWS]):
-        filled = [cell for cell in row.cells if not _NO_VALUE.fullmatch(cell)]
-        if len(filled) < 2 or not any(_role(cell) == "serial" for cell in filled):
-            # Without "nr.", only an empty corner and a factory column tell it from other tables.
-            if not row.cells[0] and any(map(_is_factory, filled)) and _is_heading(row, 0):
-                return index
-            continue
-        serial = [_role(cell) for cell in row.cells].index("serial")
-        lines = [line for line in rows[index : index + 2] if _is_heading(line, serial)]
-        known = sum(map(is_known, filled))
-        dated = any(looks_dated(cell) for line in lines for cell in line.cells)
-        return index if dated and 2 * known > len(filled) else None
-    return None
-
-
-def is_known(heading: str) -> bool:
-    """Whether a cell is a heading that such a table may have."""
-    return bool(_role(heading)) or looks_dated(heading)
-
-
-def title_of(rows: Sequence[Row], start: int) -> str:
-    """The text above the heading."""
-    return " ".join(cell for row in rows[:start] for cell in row.cells if cell)
+        return role_of(self.text(column))
 
 
 def read_entries(sheet: Sheet, rows: Sequence[Row], start: int) -> Iterator[Entry]:
@@ -144,17 +105,19 @@ def read_entries(sheet: Sheet, rows: Sequence[Row], start: int) -> Iterator[Entr
         if not fits:
             yield _unplaced(row, header)
             continue
-        is_heading = row is rows[start] or _is_heading(row, header.serial)
+        is_heading = row is rows[start] or is_heading_row(row, header.serial)
         if header.label in filled:
             label = filled[header.label]
             if is_heading and looks_dated(label):
                 header.label = None
-            elif _role(label) != "label":
+            elif role_of(label) != "label":
                 group = _next_group(group, filled.pop(header.label), title_kind)
         if is_heading:
             kept = header.cells if in_header else {}
             cells = kept | {column: (row.line, text) for column, text in filled.items()}
-            again = any(_role(text) == "serial" for c, text in filled.items() if c > header.serial)
+            again = any(
+                role_of(text) == "serial" for c, text in filled.items() if c > header.serial
+            )
             header = _Header(header.serial, header.label, cells, header.repeats_serial or again)
         elif filled:
             yield _entry(row.line, filled, header, group, headings, repairs)
@@ -176,15 +139,19 @@ class _Repairs:
         errata = self._arrivals.get((line, column + 1), [])
         own = text.removesuffix(" ".join(erratum.text for erratum in errata)).strip()
         pieces = [(line, own, False), *((erratum.line, erratum.text, True) for erratum in errata)]
-        return [piece for piece in pieces if not _NO_VALUE.fullmatch(piece[1])]
+        return [piece for piece in pieces if not NO_VALUE.fullmatch(piece[1])]
 
 
 def _in_columns(sheet: Sheet, rows: Sequence[Row], repairs: _Repairs) -> Iterator[tuple[Row, bool]]:
-    """Where spaces delimit, a cell's column follows from its position, or cannot be told."""
+    """Each row, and whether its cells are surely in their columns.
+
+    Where spaces delimit, that takes their positions. Where commas do, 0,01 makes a cell too many.
+    """
     shape = Shape(sheet.delimiter or "", len(rows[0].cells), rows[0].text)
     for row in rows:
         fitted = shape.refit(row, mended=row.line in repairs.lines)
-        yield fitted, not shape.spaced or len(fitted.cells) == shape.width
+        extra = len(fitted.cells) - shape.width
+        yield fitted, not (extra if shape.spaced else extra > 0 and sheet.delimiter == ",")
 
 
 def _unplaced(row: Row, header: _Header) -> Entry:
@@ -206,7 +173,7 @@ def _entry(
     repairs: _Repairs,
 ) -> Entry:
     number = filled.pop(header.serial, "")
-    serial, marked = parse_serial("" if _NO_VALUE.fullmatch(number) else number)
+    serial, marked = parse_serial("" if NO_VALUE.fullmatch(number) else number)
     entry = Entry(line, serial, marked, group)
     repeated = _pop_repeated_serial(filled, header, serial)
     years = [filled.pop(column) for column in list(filled) if header.role(column) == "year"]
@@ -233,11 +200,11 @@ def _entry(
     for column, text in filled.items():
         heading_line, heading_text = header.cells.get(column, (0, ""))
         heading = headings.get(heading_text)
-        if heading and heading.on is None and years and not _NO_VALUE.fullmatch(years[0]):
+        if heading and heading.on is None and years and not NO_VALUE.fullmatch(years[0]):
             unread = Heading(fault=f'"{years[0]}" beside it is not a year. Correct that.')
             heading = replace(headings.get(years[0], unread), lab=heading.lab)
         moved = repairs.touched(heading_line, column) or repairs.touched(line, header.serial)
-        if _NO_VALUE.fullmatch(heading_text):
+        if NO_VALUE.fullmatch(heading_text):
             heading_text = ""
         entry.cells += [
             Cell(origin, column, piece, heading_text, heading, moved or rewritten)
@@ -258,7 +225,7 @@ def _pop_repeated_serial(filled: dict[int, str], header: _Header, serial: str) -
 
 
 def _first_header(row: Row) -> _Header:
-    roles = [_role(cell) for cell in row.cells]
+    roles = [role_of(cell) for cell in row.cells]
     if "serial" in roles:
         serial = roles.index("serial")
     else:
@@ -275,14 +242,6 @@ def _next_group(group: Group, label: str, title_kind: str | None) -> Group:
     return Group(maker or group.maker, kind or title_kind)
 
 
-def _is_heading(row: Row, serial: int) -> bool:
-    corner = row.cells[serial] if serial < len(row.cells) else ""
-    if corner:
-        return _role(corner) == "serial"
-    values = any(parse_values(cell) and not looks_dated(cell) for cell in row.cells)
-    return not values and any(map(looks_dated, row.cells))
-
-
 def _is_note(filled: Mapping[int, str], header: _Header) -> bool:
     """Whether a row is a title, a footnote or a comment."""
     column, text = next(iter(filled.items()))
@@ -293,11 +252,3 @@ def _is_note(filled: Mapping[int, str], header: _Header) -> bool:
     if column == header.label:
         return kind_named(text) is None and len(text.split()) > 3
     return not _SERIAL.fullmatch(parse_serial(text)[0])
-
-
-def _is_factory(text: str) -> bool:
-    return looks_dated(text) and not re.search(r"\d", text)
-
-
-def _role(text: str) -> Role | None:
-    return _ROLES.get(header_key(text)) if text else None

@@ -25,14 +25,8 @@ from herijk.formats.reversing_cells import (
     Value,
     parse_values,
 )
-from herijk.formats.reversing_layout import (
-    Cell,
-    Entry,
-    first_heading,
-    is_known,
-    read_entries,
-    title_of,
-)
+from herijk.formats.reversing_headings import first_heading, is_known, title_of
+from herijk.formats.reversing_layout import Cell, Entry, read_entries
 from herijk.formats.reversing_slips import Point, find_slips
 from herijk.formats.source import REJECTS, Batch
 

@@ -56,6 +56,19 @@ def test_a_doubtful_heading_is_named(read, heading):
     assert f'line 1, column "{heading}"' in result.error
 
 
+def test_corrections_in_another_unit_are_not_taken_for_degrees(read):
+    assert "another unit" in read("KNMI-nr;datum;0;20\n;;mK;mK\nA;3-4-2001;-3;4\n").error
+    result = read("KNMI-nr;datum;0;eenheid\nA;3-4-2001;0,1;ohm\nB;3-4-2001;0,1;°C\n")
+    assert result.rows("rejects", "line", "rule") == [(2, "bad_unit")]
+    assert result.rows(POINTS, "instrument_id", "unit") == [("B", "degC")]
+
+
+def test_a_correction_past_the_last_heading_is_refused(read):
+    result = read("KNMI-nr;datum;0;20;\nA;3-4-2001;0,1;0,2;0,3\nB;3-4-2001;0,1;0,2\n")
+    assert result.rows("rejects", "line", "rule") == [(2, "bad_heading")]
+    assert len(result.tables[POINTS]) == 4
+
+
 def test_a_missing_date_column_is_named(read):
     assert 'no column "datum"' in read("KNMI-nr;dtm;0;20\nA;1-2-2011;0,01;0,02\n").error
 

@@ -136,6 +136,12 @@ def test_a_table_aligned_with_spaces_is_read_by_position(read):
     assert result.rows("rejects", "line", "rule") == [(4, "wrong_field_count")]
 
 
+def test_decimal_commas_between_commas_are_refused(read):
+    result = read("nr.,1960,1961\n1,0,01,\n2,0.01,\n")
+    assert result.rows("rejects", "line", "rule") == [(2, "wrong_field_count")]
+    assert result.rows(POINTS, "instrument_id") == [("2",)]
+
+
 def test_single_spaces_do_not_cut_a_heading_in_two(read):
     assert read("nr. mei 1964 febr. 1965\n5850 -0.01 -0.06\n5851 0.01 0.02\n").error
     result = read("nr. 1964 1965\n5850 -0.01 -0.06\n5851 0.01 0.02\n")
