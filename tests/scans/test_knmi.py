@@ -206,4 +206,5 @@ def test_a_real_year_is_corrected_with_sensor_068(run_archive, samples):
     share = np.array([(time - start) / (end - start) for time in times])
     assert pd.to_datetime(ours.time_utc).tolist() == times
     expected = shown + (1 - share) * before + share * after
-    np.testing.assert_allclose(ours.corrected_value, expected, rtol=0, atol=1e-9)
+    # Each of the two corrections is published to six decimals.
+    np.testing.assert_allclose(ours.corrected_value, expected, rtol=0, atol=1.01e-6)
