@@ -36,7 +36,7 @@ class Shape:
     delimiter: str
     width: int
     header: str = ""
-    """Where spaces delimit, the header as written: its positions settle rows with empty cells."""
+    """Where spaces delimit, the header if it is aligned: it settles rows with empty cells."""
     clock_follows_date: bool = False
     """Where single spaces delimit, whether a date and the time after it are one cell."""
 

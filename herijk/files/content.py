@@ -62,7 +62,7 @@ def is_prose(file: Path) -> bool:
         start = stream.read(4096).replace(b"\0", b"").decode("latin-1").strip()
     lines = [line for line in start.splitlines() if line.strip()]
     regular = any(usual_width(lines, each)[1] > max(1, len(lines) / 2) for each in ",;\t")
-    numeric = sum(map(str.isdigit, start)) > len(start) / 20
+    numeric = sum(map(str.isdigit, start)) > len(start) / 6
     return start.startswith(("{", "[", "<")) or not (regular or numeric)
 
 

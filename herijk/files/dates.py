@@ -116,7 +116,7 @@ def parse_days(
                 'earliest year it can mean, and date_order to "dmy", "mdy" or "ymd".',
             ),
             (
-                undecided,
+                undecided & ~no_century,
                 "ambiguous_date",
                 "could have the day or the month first, and the other dates do not settle it. "
                 'Set date_order = "dmy" or "mdy" for this file in herijk.toml.',

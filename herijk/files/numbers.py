@@ -61,7 +61,7 @@ def parse_numbers(
         """The decimal mark, given the numbers in doubt as they read with three decimals."""
         if isinstance(decimal, str):
             return decimal
-        if not commas and (np.abs(small) * 1000 > largest).any():
+        if not commas and ((np.abs(small) * 1000 > largest).any() or settle_decimal(text) == "."):
             return "."
         return settle_decimal(text) if decimal is None else decimal()
 

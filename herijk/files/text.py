@@ -21,6 +21,7 @@ from herijk.files.splitting import (
     SPACES,
     likely_delimiters,
     lines_spanned,
+    split_by_position,
     split_line,
     usual_width,
 )
@@ -133,6 +134,10 @@ class TextSheet(Sheet):
             return Shape(self.delimiter, width)
         header = next((row.text for row in self.head if row.line == after), "")
         below = [row.text for row in self.head if row.line > after]
+        full = [row for row in self.head if row.line > after and len(row.cells) == width]
+        placed = sum(split_by_position(r.text, header, self.delimiter) == r.cells for r in full)
+        if 2 * placed < len(full) or not any("  " in line for line in (header, *below)):
+            header = ""
         apart = sum(len(line.split()) == width for line in below)
         joined = sum(
             len(re.sub(DATE_THEN_CLOCK, r"\1T\2", line).split()) == width for line in below

@@ -123,9 +123,8 @@ class Body:
         key = min(self.heading.used)
         if block.columns[key].type != pa.string():
             return skip
-        candidates = [
-            row for row in (self._header, self._units, *self._titles) if row and row.cells
-        ]
+        titles = [row for row in self._titles if not any(_is_figure(cell) for cell in row.cells)]
+        candidates = [row for row in (self._header, self._units, *titles) if row and row.cells]
         starts = {row.cells[key] if key < len(row.cells) else "" for row in candidates}
         likely = _starts_like(block.columns[key], starts)
         if (rows := np.flatnonzero(likely)).size:
@@ -190,6 +189,10 @@ def _starts_like(cells: pa.StringArray, texts: set[str]) -> Mask:
     return found
 
 
+def _is_figure(cell: str) -> bool:
+    return re.fullmatch(r"[-+]?\d[\d\s.,:/T-]*", cell) is not None
+
+
 def _bare(cell: str) -> str:
     return cell.strip("()[]{} ")
 
@@ -197,7 +200,7 @@ def _bare(cell: str) -> str:
 def _holds_units(row: Row, heading: Heading, layout: Layout) -> bool:
     """Whether the row below the header gives the units, and no data."""
     cells = [_bare(cell) for cell in row.cells]
-    if not heading.row.line or any(re.fullmatch(r"[-+]?\d[\d\s.,:/T-]*", cell) for cell in cells):
+    if not heading.row.line or any(map(_is_figure, cells)):
         return False
     texts = {each.name for each in layout.columns if each.type in ("text", "name", "word", "unit")}
     return not "".join(cells).strip("-") or any(
