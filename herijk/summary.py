@@ -97,7 +97,12 @@ def _rejected(db: duckdb.DuckDBPyConnection) -> str:
 def _findings(db: duckdb.DuckDBPyConnection) -> str:
     kinds = db.sql("SELECT kind, count(*) AS n FROM findings GROUP BY 1 ORDER BY n DESC, 1")
     counts = ", ".join(f"{count:,}\N{NO-BREAK SPACE}{kind}" for kind, count in kinds.fetchall())
-    return _wrapped(f"Findings: {counts}.").replace("\N{NO-BREAK SPACE}", " ") if counts else ""
+    if not counts:
+        return ""
+    # These are faults in the user's own settings, which no other output would make them look at.
+    hints = db.sql("SELECT message FROM findings WHERE kind = 'unused_hint'").fetchall()
+    heading = _wrapped(f"Findings: {counts}.").replace("\N{NO-BREAK SPACE}", " ")
+    return f"{heading}\n{listing([_wrapped(hint) for (hint,) in hints], _MOST)}".rstrip()
 
 
 def _wrapped(text: str) -> str:

@@ -63,7 +63,7 @@ DEPLOYMENTS = table(
     key=["instrument_id", "station_id", "variable", "start"],
     checks=[
         pa.Check(
-            lambda rows: (rows["end"] > rows["start"]).fillna(True),
+            lambda rows: rows["end"].isna() | (rows["end"] > rows["start"]),
             name="end_before_start",
             error="The end must come after the start. Correct one of them, or leave the end empty.",
         )

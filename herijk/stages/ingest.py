@@ -96,6 +96,11 @@ def ingest(workspace: Workspace) -> Ingested:
     return ingested
 
 
+def containers(path: str) -> list[str]:
+    """The folders, zip files and workbook that hold a source, from the outside in."""
+    return [path[:at] for at, character in enumerate(path) if character in "/#"]
+
+
 def _under_unreadable(file: ParsedFile, errata: list[Erratum]) -> tuple[Erratum, ...]:
     unreadable = any(source.status == "unreadable" for source in file.sources)
     return errata_for(file.path, errata) if unreadable else ()
@@ -109,9 +114,9 @@ def _refuse_losses(ingested: Ingested, previous: Previous, archive: Path) -> Non
     lost = {}
     for path in sorted(was_read):
         # It may be its zip file, workbook or folder that can no longer be opened.
-        cuts = [path[:at] for at, character in enumerate(path) if character in "/#"]
+        cuts = containers(path)
         source = next((now[place] for place in (path, *reversed(cuts)) if place in now), None)
-        meant = getattr(ingested.settings.hints_for(path, *cuts), "ignore", False)
+        meant = ingested.settings.hints_for(path, *cuts).ignore
         if source and source.status != "read" and not meant:
             lost[source.path] = source.message or ""
     if lost:

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from herijk.errors import HerijkError, InputError
+from herijk.files.content import content_of
 from herijk.files.errata import Erratum
 from herijk.formats.registry import read_file
 from herijk.formats.source import Source
@@ -127,9 +128,7 @@ def _hash(file: Path) -> str:
 def _hints(task: ParseTask) -> list[Any]:
     """The hints that could reach this file, or a member or sheet whose name is not yet known."""
     path = task.found.path
-    with task.found.file.open("rb") as stream:
-        holds_others = stream.read(2) in (b"PK", b"\x1f\x8b", b"\xd0\xcf")
-    if not holds_others:
+    if content_of(task.found.file) in ("text", "parquet"):
         return [task.settings.hints_for(path).model_dump_json()]
     return [
         (pattern, hints.model_dump_json(exclude_unset=True))
@@ -200,6 +199,8 @@ def _store(
                     refused = stack.enter_context(open_writer(draft / parsed.quarantine, types))
                 refused.write_table(_quarantined(rejects, parsed, task.catalog))
         parsed.readings = stager.finish()
+    if unused := source.dialect.get("not used"):
+        parsed.message = " ".join(filter(None, [parsed.message, f"Columns not used: {unused}."]))
     for label, pieces, names in (("in", tables, parsed.tables), ("by", implied, parsed.implied)):
         for name, rows_of_table in pieces.items():
             names[name] = f"{prefix}-{label}-{name}.parquet"

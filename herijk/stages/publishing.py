@@ -12,6 +12,7 @@ import pyarrow as pa
 import herijk
 from herijk.arrays import Tables
 from herijk.errors import HerijkError
+from herijk.report import write_report
 from herijk.stages.changes import find_changes
 from herijk.stages.correction import CorrectedReadings
 from herijk.stages.progress import LOG, progress
@@ -72,7 +73,7 @@ def publish(
         with build_database(layout, workspace.catalog, parts, previous) as db:
             counts = _count_rows(db, parts)
             advance()
-            _write_report(db, layout.next / REPORT)
+            write_report(db, layout.next / REPORT)
             summary = summarise(db, unreadable)
         write_manifest(layout.next, parts)
         _keep_foreign_files(layout, previous, tables)
@@ -83,14 +84,6 @@ def publish(
     layout.corrected.keep_only({part.key for part in readings.parts})
     counts = {"readings": counts["readings"]} | counts
     return Published(run_id, counts, unreadable, summary)
-
-
-def _write_report(db: duckdb.DuckDBPyConnection, file: Path) -> None:
-    try:
-        from herijk.report import write_report
-    except ImportError:
-        return
-    write_report(db, file)
 
 
 def _latest(results: Iterable[Tables]) -> dict[str, list]:

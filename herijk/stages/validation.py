@@ -1,7 +1,9 @@
 """The second stage: check the small tables against each other, and account for every row."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 
 import numpy as np
 import pandas as pd
@@ -9,11 +11,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from herijk.arrays import Tables
-from herijk.settings import Settings
+from herijk.settings import SETTINGS_FILE, Settings
 from herijk.stages import register
 from herijk.stages.duplicates import sift
 from herijk.stages.errata_files import ERRATA
-from herijk.stages.ingest import Ingested
+from herijk.stages.ingest import Ingested, containers
 from herijk.store.cache import digest
 from herijk.store.checking import failures
 from herijk.store.parquet import Part, read_table
@@ -66,6 +68,7 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
     paths = {source.source_id: source.path for source, _ in ingested.sources()}
     tables, implied = _gather(ingested, catalog)
     refused, repeats, findings = [], [], [implied["findings"].drop_duplicates()]
+    findings.append(_unused_hints(ingested.settings, paths.values()))
     if not ingested.settings.errata:
         tables[ERRATA] = tables[ERRATA].iloc[:0]
 
@@ -104,6 +107,18 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
         if source.quarantine and (file := folder / source.quarantine)
     ]
     return Validated(ingested.settings, tables, ingested, on_disk)
+
+
+def _unused_hints(settings: Settings, paths: Iterable[str]) -> pd.DataFrame:
+    """A hint with a mistyped path is never applied, and its file may then be misread."""
+    places = {place for path in paths for place in (path, *containers(path))}
+    messages = [
+        f'[files."{pattern}"] in {SETTINGS_FILE} matches no file, so its hints are not applied. '
+        "Write the path from the top of the archive, with forward slashes."
+        for pattern in settings.files
+        if pattern not in places and not any(fnmatchcase(place, pattern) for place in places)
+    ]
+    return pd.DataFrame({"kind": "unused_hint", "message": messages})
 
 
 def _gather(ingested: Ingested, catalog: Catalog) -> tuple[Tables, Tables]:

@@ -16,6 +16,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 Item = TypeVar("Item")
 
+_SECONDS_TO_CONNECT = 10
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -49,7 +51,7 @@ def open_workers(scheduler: str | None, code_digest: Callable[[], str]) -> Itera
     except ImportError:
         raise HerijkError("--scheduler needs Dask: install herijk with its `dask` extra.") from None
     try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
+        client = Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         client.wait_for_workers(1, timeout=60)
     except (OSError, ValueError) as error:
         raise HerijkError(

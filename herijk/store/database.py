@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from herijk.store.engine import connect, literal, parquet_scan, quoted
 from herijk.store.layout import DATABASE, Layout
-from herijk.store.parquet import Part
+from herijk.store.parquet import EVER_CHANGING, Part
 from herijk.store.previous import Previous
 from herijk.store.tables import Catalog, Schema, arrow_schema
 
@@ -44,7 +44,7 @@ def build_database(
         statements = []
         for name, schema in catalog.outputs.items():
             if not (kept and name == _KEPT):
-                columns = (f"{quoted(f.name)} {sql_type(f.type)}" for f in arrow_schema(schema))
+                columns = (_definition(name, field) for field in arrow_schema(schema))
                 statements.append(f"CREATE TABLE {quoted(name)} ({', '.join(columns)})")
                 statements += _comments("TABLE", name, schema)
         for name, schema in catalog.views.items():
@@ -100,6 +100,15 @@ def _clear(db: duckdb.DuckDBPyConnection, kept: set[int]) -> None:
     if gone := [str(source) for (source,) in was_there if source not in kept]:
         statements.append(f"DELETE FROM {_KEPT} WHERE source_id IN ({', '.join(gone)})")
     db.execute(";".join(["BEGIN", *statements, "COMMIT"]))
+
+
+def _definition(table: str, field: pa.Field) -> str:
+    definition = f"{quoted(field.name)} {sql_type(field.type)}"
+    if table != _KEPT:
+        return definition
+    # Left to itself, DuckDB tries every method on every column, which slows the load by a fifth.
+    by_type = {pa.string(): "dictionary", pa.float64(): "rle"}.get(field.type, "bitpacking")
+    return f"{definition} USING COMPRESSION {'alp' if field.name in EVER_CHANGING else by_type}"
 
 
 def _comments(kind: str, name: str, schema: Schema) -> list[str]:

@@ -7,6 +7,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 _COUNTERS = ("time_utc", "line")
+EVER_CHANGING = ("raw_value", "value", "scale_correction", "corrected_value", "uncertainty")
+"""The columns of `readings` that seldom hold the same number twice running."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,9 @@ def open_writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:
         schema,
         store_schema=False,
         compression="snappy",
-        use_dictionary=[name for name in schema.names if name not in counters],
+        use_dictionary=[
+            name for name in schema.names if name not in (*counters, *EVER_CHANGING[2:])
+        ],
         column_encoding=dict.fromkeys(counters, "DELTA_BINARY_PACKED"),
         write_statistics=[name for name in schema.names if name in ("time_utc", "source_id")],
         write_batch_size=16384,

@@ -144,9 +144,7 @@ def random_edit(rng, present):
         },
         {"deployments.csv": DEPLOYMENTS.replace("2001-01-01", swap)},
         {"events.csv": f"instrument_id,date,event\n{rng.choice('AB')},{swap},repaired\n"},
-        {
-            "instruments.csv": f"instrument_id,kind,unit\nA,thermometer,{rng.choice(['degF', 'degC'])}\n"
-        },
+        {"instruments.csv": f"instrument_id,kind,unit\nA,thermometer,deg{rng.choice('FC')}\n"},
         {"herijk.toml": f"[calibration.platinum]\ntolerance = {rng.choice([0.01, 0.3])}\n"},
         {"herijk.toml": f'[files."r*.csv"]\nunit = "{rng.choice(["degF", "degRe"])}"\n'},
     ]

@@ -76,6 +76,7 @@ T,attached_temperature,2000-03-03 08:00,60,degF
     "early.csv": "instrument_id,time,value\nB,2002-03-01,5\nB,2002-03-03,5\n",
     "late.csv": "instrument_id,time,value\nB,2002-03-02,5\nB,2002-03-04,5\n",
     "latest.csv": "instrument_id,time,value\nB,2002-03-05,5\n",
+    "herijk.toml": '[files."More/*"]\nunit = "degF"\n[files."more/*"]\ndate_order = "dmy"\n',
     "README.md": "# Notes\n\nThese files are for a test.\n",
     "_drafts/a.csv": "instrument_id,time,value\nA,2000-01-01,99\n",
     ".git/a.csv": "instrument_id,time,value\nA,2000-01-01,99\n",
@@ -197,6 +198,11 @@ def test_what_is_not_data_is_listed_or_passed_over(run):
     status = run.table("sources").set_index("path")["status"]
     assert status["README.md"] == status["_drafts"] == "ignored"
     assert run.sql("FROM readings WHERE raw_value = 99").empty
+
+
+def test_a_hint_that_matches_no_file_is_reported(run):
+    assert run.stdout.count("matches no file") == 1
+    assert '[files."More/*"]' in run.stdout
 
 
 def test_strict_fails_on_quarantine(run):
