@@ -39,7 +39,8 @@ _DATE_AND_DIGITS = (
 _DATE_IN_DIGITS = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{8}"
 _SERIAL = r"^(?P<date>\d{5})(?P<clock>[.,]\d+)$"
 # Wide enough for every spelling; it spares the reading of a column of rubbish cell by cell.
-_DATE_LIKE = r"[\pL\pZ.,'’/\p{Pd}−]{0,30}(?:\d{1,8}[\pL\pZ.,'’/\p{Pd}−]{0,20}){1,3}"
+_DATE_LIKE = r"\D*(?:\d{1,8}\D+){0,2}\d{1,8}\D*"
+_LONGEST_DATE = 60
 
 
 def parse_dates(
@@ -201,7 +202,8 @@ def _split_at_space(text: pa.StringArray) -> tuple[pa.StringArray, pa.StringArra
 
 
 def _read_days(text: pa.Array) -> list[Day | None]:
-    likely = nulled(text, ~matches(text, _DATE_LIKE))
+    too_long = mask(pc.greater(pc.binary_length(text), _LONGEST_DATE))
+    likely = nulled(text, too_long | ~matches(text, _DATE_LIKE))
     days = [None if cell is None else read_day(cell) for cell in likely.to_pylist()]
     # A count of seconds or rows runs through numbers that would pass for years and day numbers.
     bare = matches(text, r"\d{1,7}")

@@ -69,7 +69,7 @@ class Body:
         """Rows below a header that is unlike the first would be read under the wrong headings."""
         rows = np.flatnonzero(rejected)
         columns = [as_text(column.take(rows)) for column in block.columns]
-        words = sum(matches(column, r"[^\d]*\pL.*").astype(int) for column in columns)
+        words = sum(matches(column, r"\D*[A-Za-z].*").astype(int) for column in columns)
         digits = sum(matches(column, r"[-+]?\d.*").astype(int) for column in columns)
         own = {header_key(title) for title in self._header.cells if title} | {*self._layout.by_key}
         for at in np.flatnonzero((words >= 2) & (digits == 0))[:1000]:

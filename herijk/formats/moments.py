@@ -138,7 +138,7 @@ class Moments:
             return parsed
 
         def by_name(names: pa.StringArray) -> Parsed:
-            named = matches(names, r"\pL+\.?")
+            named = matches(names, r"\D+")
             numbers = [str(month_number(each) or each) for each in names.filter(named).to_pylist()]
             spelt = pc.replace_with_mask(names, named, pa.array(numbers, pa.string()))
             return parse_numbers(spelt, ".", self._hints.missing)

@@ -28,14 +28,22 @@ def test_line_numbers_are_an_editors(read, monkeypatch, ending):
     assert result.rules == [(len(lines) + 1, "bad_number")]
 
 
-@pytest.mark.parametrize("row", [ROW, '"A","2000-01-01 12:00",-1.5\r\n', "A,2000-01-01T12:00Z,\n"])
+@pytest.mark.parametrize(
+    "row",
+    [
+        ROW,
+        "A,2000-01-01,1.125\nA,2000-01-01,0.5\n",
+        '"A","2000-01-01 12:00",-1.5\r\n',
+        "A,2000-01-01T12:00Z,\n",
+    ],
+)
 def test_clean_files_take_the_fast_path(read, monkeypatch, row):
-    for module, name in [(text, "irregular_blocks"), (numbers, "_parse_any"), (dates, "read_day")]:
+    for module, name in [(text, "irregular_blocks"), (numbers, "by_distinct"), (dates, "read_day")]:
         monkeypatch.delattr(module, name)
     passes = []
     arrow = chunks.csv.read_csv
     monkeypatch.setattr(chunks.csv, "read_csv", lambda *a: passes.append(1) or arrow(*a))
-    assert len(read(HEADER + row * 5000 + row.replace("1.5", "1.125")).rows) == 5001
+    assert len(read(HEADER + row * 5000).rows) == 5000 * row.count("\n")
     assert passes == [1]
 
 

@@ -73,7 +73,7 @@ def test_any_dialect_reads_back_the_same(
 
 TEXTS = [
     'Titel\nsensor;datum;tijd;waarde (°C);unit\n"A";13-1-2000;14:00;1,5;C\nB;1 mei 2000;24;-2;\n',
-    "station  name     lat      lon\n260      De Bilt  52°06'N  5.18\n1                 3        4\n",
+    "stn  name     lat      lon\n260  De Bilt  52°06'N  5.18\n1             3        4\n",
     "sensor,date,point,correction (mK),accepted\n068,febr. 1955,0,12,ja\n068,32957,1.013,0.5,no\n",
     "sensor,year,month,day,hour,minute,value\nA,1850,1,31,23,59,1e3\nA,1850,feb,1,,,NA\n",
     "sensor station variable start end\nA B c 1990-01-01T00:00Z 19910101\n",
