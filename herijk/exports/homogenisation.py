@@ -1,0 +1,116 @@
+"""What Climatol and RHtests share: one regular series per station, and its remaining breaks."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from herijk.arrays import Floats, Integers, Times
+from herijk.exports.folder import Folder
+from herijk.exports.request import DEFAULT_CAUSES, Step
+from herijk.exports.selection import Selection
+from herijk.exports.series import Series
+
+_SHORT_NAMES = {
+    ("air_temperature", "mean"): "Tm",
+    ("air_temperature", "minimum"): "Tn",
+    ("air_temperature", "maximum"): "Tx",
+    ("air_pressure", "mean"): "P",
+    ("air_pressure_at_mean_sea_level", "mean"): "SLP",
+}
+
+
+@dataclass(frozen=True)
+class Regular:
+    """The corrected values of a series, at the days or months that have one."""
+
+    series: Series
+    steps: Times
+    values: Floats
+
+    def within(self, grid: Times) -> "Regular":
+        inside = (self.steps >= grid[0]) & (self.steps <= grid[-1])
+        return Regular(self.series, self.steps[inside], self.values[inside])
+
+    def texts(self, grid: Times, missing: str) -> list[str]:
+        """A text for every step of `grid`, which covers the series."""
+        cells = np.full(len(grid), missing, dtype=object)
+        cells[(self.steps - grid[0]).astype(int)] = np.char.mod("%.3f", self.values.round(3) + 0.0)
+        return cells.tolist()
+
+
+def elements(selection: Selection, folder: Folder) -> dict[str, list[Series]]:
+    """The series under each short name, such as Tm. A station gives its fullest, never a mix."""
+    rivals = defaultdict(list)
+    for series in selection.corrected_series(folder):
+        statistic = "mean" if series.statistic == "point" else series.statistic
+        rivals[series.quantity, statistic, series.unit, series.place].append(series)
+    groups = defaultdict(list)
+    for (quantity, statistic, unit, _), own in rivals.items():
+        best = max(own, key=lambda series: (series.corrected, series.period_hours))
+        groups[quantity, statistic, unit].append(best)
+        for other in own:
+            if other is not best:
+                why = "for a fuller series of its station (--statistic and --period-hours choose)"
+                folder.leave_out(str(other), why)
+    named = {}
+    for (quantity, statistic, _), group in groups.items():
+        short = _SHORT_NAMES.get((quantity, statistic))
+        parts = [short] if short else [selection.variable_code(group[0], folder), statistic]
+        named[folder.stem(*parts)] = group
+    return named
+
+
+def load(selection: Selection, series: Series, *, count: bool = False) -> Regular:
+    """One series whole: a few hundred kilobytes for centuries of days."""
+    rows, parameters = selection.rows(series)
+    query = f"SELECT time_utc, corrected_value, flags, is_disputed FROM ({rows}) ORDER BY time_utc"
+    batches = list(selection.stream(query, parameters))
+    for batch in batches if count else ():
+        selection.count(batch)
+    table = pa.Table.from_batches(batches).drop_null()
+    unit = "M8[D]" if selection.step == Step.DAY else "M8[M]"
+    return Regular(
+        series, table["time_utc"].to_numpy().astype(unit), table["corrected_value"].to_numpy()
+    )
+
+
+def whole_years(first: np.datetime64, last: np.datetime64) -> Times:
+    """Every day or month of the years from `first` to `last`."""
+    start, stop = first.astype("M8[Y]"), last.astype("M8[Y]") + 1
+    return np.arange(start.astype(first.dtype), stop.astype(first.dtype))
+
+
+def break_positions(
+    selection: Selection, regular: Regular, shortest: int, folder: Folder
+) -> Integers:
+    """The index in `regular` of the first new value after each break, in order.
+
+    A break is left out, and reported, if it would cut off fewer than `shortest` values.
+    """
+    causes = selection.request.causes
+    found = selection.db.execute(
+        """SELECT DISTINCT date FROM breaks
+        WHERE station_id = ? AND variable = ? AND list_contains(?::VARCHAR[], cause)
+        ORDER BY date""",
+        [
+            regular.series.station_id,
+            regular.series.variable,
+            list(DEFAULT_CAUSES if causes is None else causes),
+        ],
+    ).fetchall()
+    kept, size = [0], len(regular.steps)
+    for (date,) in found:
+        # A month belongs to the state that held for most of it.
+        late = selection.step == Step.MONTH and date.day > 16
+        step = np.datetime64(date).astype(regular.steps.dtype) + int(late)
+        position = int(np.searchsorted(regular.steps, step))
+        if position in (kept[-1], size):
+            continue
+        if min(position - kept[-1], size - position) >= shortest:
+            kept.append(position)
+        else:
+            why = f"as each would cut off fewer than {shortest} values"
+            folder.leave_out(f"the break at {regular.series.place} on {date}", why)
+    return np.array(kept[1:], dtype=np.int64)

@@ -1,0 +1,204 @@
+"""The series that a request selects, and their rows as a stream."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from herijk.errors import HerijkError
+from herijk.exports.folder import Folder, counted
+from herijk.exports.names import codes, listed
+from herijk.exports.request import Request, Step
+from herijk.exports.series import NOMINAL_PERIOD, Series
+from herijk.flags.calibration import REJECTED_INSTRUMENT
+from herijk.flags.general import UNCALIBRATED
+
+BATCH_ROWS = 100_000
+VIEWS = {Step.READING: "unique_readings", Step.DAY: "daily_means", Step.MONTH: "monthly_means"}
+
+_OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
+_WARNINGS = {
+    REJECTED_INSTRUMENT.name: "from an instrument that was, or should have been, rejected",
+    UNCALIBRATED.name: "reduced, but with the index error of an uncalibrated barometer left in",
+}
+
+
+class Selection:
+    """Rows are those of the step's view, with `time_utc`, `end_utc` and `is_disputed`."""
+
+    def __init__(self, db: duckdb.DuckDBPyConnection, request: Request, step: Step) -> None:
+        self.db, self.request, self.step = db, request, step
+        self._tally: Counter[str] = Counter()
+        places = self._distinct("station_id") + self._distinct(_OWNER)
+        self._places = {hyphens: codes(places, hyphens) for hyphens in (True, False)}
+        self._variables = codes(self._distinct("variable"), hyphens=False)
+        self._require_known_names()
+        self.series = self._find_series()
+
+    def place_code(self, series: Series, folder: Folder, hyphens: bool = True) -> str:
+        """A code for its station that is the same whatever is selected."""
+        column = "instrument_id" if series.instrument_id else "station_id"
+        found = self._places[hyphens].get(series.place, series.place)
+        return folder.renamed(column, series.place, found)
+
+    def variable_code(self, series: Series, folder: Folder) -> str:
+        found = self._variables.get(series.quantity, series.quantity)
+        return folder.renamed("variable", series.quantity, found)
+
+    def corrected_series(self, folder: Folder) -> list[Series]:
+        """The series that have something corrected. The others are reported."""
+        why = "as nothing in it is corrected (`flags` in `readings` says why)"
+        if self.step != Step.READING:
+            why = f"as no {self.step} has enough corrected readings (see `{VIEWS[self.step]}`)"
+        for series in self.series:
+            if not series.corrected:
+                folder.leave_out(str(series), why)
+        return [series for series in self.series if series.corrected]
+
+    def rows(self, series: Series) -> tuple[str, list[Any]]:
+        """SQL for the rows of a series in no order, with the parameters."""
+        condition, parameters = series.condition()
+        if self.step != Step.READING:
+            return f"FROM chosen WHERE {condition}", parameters
+        within, more = self._row_filter("time_utc", "time_utc <")
+        query = f"""
+            SELECT *, time_utc + to_seconds(CAST(period_hours * 3600 AS BIGINT)) AS end_utc,
+                   disagreement > 0 AS is_disputed
+            FROM unique_readings WHERE {condition} AND {within}"""
+        return query, parameters + more
+
+    def stream(self, query: str, parameters: list[Any]) -> Iterator[pa.RecordBatch]:
+        """Run a query. No other may start before its last batch is taken."""
+        for batch in self.db.sql(query, params=parameters).to_arrow_reader(BATCH_ROWS):
+            if batch.num_rows:
+                yield batch
+
+    def count(self, batch: pa.RecordBatch) -> None:
+        """Take note of rows that are exported, or that would be if they had a value."""
+        valued = batch["corrected_value"].is_valid()
+        self._tally["empty"] += batch["corrected_value"].null_count
+        self._tally["valued"] += len(batch) - batch["corrected_value"].null_count
+        self._tally["disputed"] += pc.and_(valued, batch["is_disputed"]).true_count
+        for row in pc.value_counts(batch["flags"].filter(valued)).to_pylist():
+            self._tally.update(dict.fromkeys(row["values"].split(","), row["counts"]))
+
+    def account(self) -> list[str]:
+        """What `count` has seen, in sentences."""
+        tally, noun = self._tally, str(self.step)
+        notes = [f"They hold the corrected values of {counted(tally['valued'], noun)}."]
+        if tally["empty"]:
+            why = "`flags` says why" if self.step == Step.READING else "too little is corrected"
+            notes.append(f"Given as missing: {counted(tally['empty'], noun)} ({why}).")
+        notes += [
+            f"Included: {counted(tally[flag], noun)} {warning}. --without {flag} leaves these out."
+            for flag, warning in _WARNINGS.items()
+            if tally[flag]
+        ]
+        if tally["disputed"]:
+            notes.append(
+                f"Included: {counted(tally['disputed'], noun)} for which the archive has"
+                " readings that disagree. One of them is used: see `unique_readings`."
+            )
+        return notes
+
+    def _distinct(self, column: str) -> list[str]:
+        query = f"SELECT DISTINCT {column} FROM series_months WHERE {column} IS NOT NULL ORDER BY 1"
+        return [name for (name,) in self.db.sql(query).fetchall()]
+
+    def _require_known_names(self) -> None:
+        for noun, column, asked in (
+            ("station", "station_id", self.request.stations),
+            ("variable", "variable", self.request.variables),
+            ("instrument", "instrument_id", self.request.instruments),
+        ):
+            require_known(noun, asked, self._distinct(column) if asked else [], "readings")
+
+    def _series_filter(self) -> tuple[str, list[Any]]:
+        request, tests, parameters = self.request, ["true"], []
+        for column, wanted in (
+            ("station_id", request.stations),
+            ("variable", request.variables),
+            ("instrument_id", request.instruments),
+            ("statistic", () if request.statistic is None else (request.statistic,)),
+        ):
+            if wanted:
+                tests.append(f"{column} IN ({', '.join('?' * len(wanted))})")
+                parameters += wanted
+        if request.period_hours is None:
+            return " AND ".join(tests), parameters
+        tests.append(f"abs({NOMINAL_PERIOD} - ?) < 0.005")
+        return " AND ".join(tests), [*parameters, request.period_hours]
+
+    def _row_filter(self, start: str, before_end: str) -> tuple[str, list[Any]]:
+        request = self.request
+        tests = [f"{start} >= ?", f"{before_end} ?"]
+        tests += ["NOT contains(flags, ?)"] * len(request.without)
+        parameters = [request.start, request.end, *request.without]
+        if request.instruments:
+            tests.append(f"instrument_id IN ({', '.join('?' * len(request.instruments))})")
+        return " AND ".join(tests), [*parameters, *request.instruments]
+
+    def _find_series(self) -> list[Series]:
+        wanted, parameters = self._series_filter()
+        if self.step == Step.READING:
+            rows = f"FROM series_months WHERE {wanted} AND last_time >= ? AND first_time < ?"
+            parameters += [self.request.start, self.request.end]
+        else:
+            # One pass over the readings serves every series. DuckDB spills what does not fit.
+            within, more = self._row_filter("time_utc", "end_utc <=")
+            self.db.execute(
+                f"""CREATE TEMP TABLE chosen AS FROM (
+                    SELECT *, CAST({self.step} AS TIMESTAMP) AS time_utc,
+                           {self.step} + INTERVAL 1 {self.step} AS end_utc,
+                           disputed > 0 AS is_disputed
+                    FROM {VIEWS[self.step]} WHERE {wanted}
+                ) WHERE {within} ORDER BY station_id, instrument_id, variable""",
+                parameters + more,
+            )
+            rows = "SELECT *, CAST(corrected_value IS NOT NULL AS INTEGER) AS corrected FROM chosen"
+            parameters = []
+        found = self.db.execute(
+            f"""SELECT s.*, name, latitude,
+                   round(CASE WHEN longitude > 180 THEN longitude - 360 ELSE longitude END, 9),
+                   elevation_m
+            FROM (
+                SELECT station_id, {_OWNER}, variable, statistic, {NOMINAL_PERIOD}, unit,
+                       sum(corrected)
+                FROM ({rows}) GROUP BY ALL
+            ) s LEFT JOIN stations USING (station_id) ORDER BY ALL""",
+            parameters,
+        ).fetchall()
+        if not found:
+            raise HerijkError(self._why_nothing())
+        return [Series(*row) for row in found]
+
+    def _why_nothing(self) -> str:
+        wanted, parameters = self._series_filter()
+        query = f"SELECT min(first_time), max(last_time) FROM series_months WHERE {wanted}"
+        [(first, last)] = self.db.execute(query, parameters).fetchall()
+        if first is None:
+            if not self._distinct("statistic"):
+                return "The output has no readings to export."
+            return "No series matches all of these options. `series_months` lists what there is."
+        hint = ""
+        if self.step != Step.READING:
+            hint = f" Only a {self.step} that lies wholly in the period is exported."
+            if self.request.instruments:
+                hint += " The means of a station belong to no instrument: use --station."
+        return f"Nothing matches. The chosen readings run from {period(first, last)}.{hint}"
+
+
+def period(first: datetime, last: datetime) -> str:
+    return f"{first.date()} to {last.date()}"
+
+
+def require_known(noun: str, asked: tuple[str, ...], known: list[str], rows: str) -> None:
+    """A misspelt name must not give a smaller export in silence."""
+    for name in asked:
+        if name not in known:
+            others = f" There are {rows} of {listed(known)}." if known else ""
+            raise HerijkError(f'The output has no {rows} of {noun} "{name}".{others}')
