@@ -122,7 +122,9 @@ def audit_reductions(tables: Tables, published: pd.DataFrame) -> Tables:
         return audit.tables()
 
     stations = {row["station_id"]: row for row in _records(tables["stations"])}
-    pressures = published[(published["unit"] == "hPa") & published["value"].notna()]
+    manometers = instruments.loc[instruments["kind"] == "manometer", "instrument_id"]
+    barometric = (published["unit"] == "hPa") & ~published["instrument_id"].isin(manometers)
+    pressures = published[barometric & published["value"].notna()]
     pressures = pressures.sort_values(["source_id", "line", "time_utc"], kind="stable")
     for station_id, rows in pressures.groupby("station_id", dropna=False, observed=True):
         station = stations.get(station_id, {})

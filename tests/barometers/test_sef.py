@@ -288,13 +288,15 @@ def run(build_archive):
         | one("joined_atb", "68;", ID="joined", Vbl="atb", Units="F")
         | {
             "herijk.toml": '[files."told.tsv"]\ntemperature_reduced = true\ngravity_reduced = true',
-            "instruments.csv": "instrument_id,kind\nB,barometer\n",
+            "instruments.csv": "instrument_id,kind\nB,barometer\nC,barometer\n",
             "deployments.csv": "instrument_id,station_id,variable,start\n"
-            "B,sea,air_pressure_at_mean_sea_level,1870-01-01\nB,exported,air_pressure,1870-01-01\n",
-            "calibrations.csv": "instrument_id,date,point,correction\nB,1880-01-01,1000,0.2\n",
+            "B,sea,air_pressure_at_mean_sea_level,1870-01-01\nC,exported,air_pressure,1870-01-01\n",
+            "calibrations.csv": "instrument_id,date,point,correction\nB,1880-01-01,1000,0.2\n"
+            "C,1880-01-01,1000,0.2\n",
         }
     )
     assert result.status == 0, result.stdout
+    assert result.table("quarantine").empty
     return result
 
 
