@@ -1,0 +1,133 @@
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+TWO = ("--station", "A", "--station", "B-1")
+
+
+@pytest.fixture(scope="module")
+def climatol(network, export):
+    return export(network, "climatol")
+
+
+@pytest.fixture(scope="module")
+def rhtests(network, export):
+    return export(network, "rhtests", *TWO)
+
+
+def matrix(result, stem):
+    """The data as Climatol reads them: a column per station of the .est file."""
+    codes = [shlex.split(line)[3] for line in result.lines(f"{stem}.est")]
+    cells = " ".join(result.lines(f"{stem}.dat")).split()
+    values = np.array([np.nan if cell == "NA" else float(cell) for cell in cells])
+    return pd.DataFrame(values.reshape(len(codes), -1).T, columns=codes)
+
+
+def test_climatol_gets_monthly_means_in_whole_years(climatol, expected):
+    data = matrix(climatol, "Tm_2000-2005")
+    monthly = expected.resample("MS").mean()
+    np.testing.assert_allclose(data["A"], monthly, atol=0.00051)
+    np.testing.assert_allclose(matrix(climatol, "Tx_2000-2005")["A"], monthly + 4, atol=0.00051)
+    assert data.index[data["B_1"].isna()].tolist() == [15, 16]
+    assert data["X"].notna().tolist() == [True] * 12 + [False] * 60
+
+
+def test_climatol_stations_are_ones_it_can_read(climatol):
+    lines = climatol.lines("Tm_2000-2005.est")
+    assert '5.00000 52.00000 2 "A" "Alpha"' in lines
+    assert '-4.50000 52.10000 NA "B_1" "’s-Hertogenbosch ”Oost” #2"' in lines
+    codes = [shlex.split(line)[3] for line in lines]
+    assert len(set(codes)) == len(codes) == 9
+    assert not any("-" in code for code in codes)
+
+
+@pytest.mark.parametrize("name", ["Tm_2000-2005_brk.csv", "Tm-m_2000-2005_brk.csv"])
+def test_a_climatol_break_is_the_first_new_value_and_cuts_off_a_year_at_least(climatol, name):
+    assert climatol.lines(name) == [
+        "Code,Date,SNHT",
+        "A,2002-07-01,NA",
+        "B_1,2003-03-01,NA",
+        "B_1,2004-09-01,NA",
+    ]
+
+
+@pytest.mark.parametrize(
+    "omission",
+    [
+        r"needs 12 values: SHORT",
+        r"with a position: NOWHERE",
+        r"enough corrected readings.*: RAW",
+        r"fuller series.*: A air_temperature \(point\)",
+        r"fewer than 12 values: the break at B-1 on 2003-08-01, the break at B-1 on 2005-10-01",
+        r'homogen\("Tm", 2000, 2005, metad = TRUE, ndec = 2\)',
+    ],
+)
+def test_climatol_says_what_it_left_out(climatol, omission):
+    assert re.search(omission, climatol.said), climatol.said
+
+
+def test_a_month_missing_everywhere_gives_a_runnable_part(network, export):
+    result = export(network, "climatol", "--station", "B-1", "--station", "x")
+    assert "no station has a value for 2 months: 2001-04, 2001-05" in result.said
+    assert len(matrix(result, "Tm_2000-2005")) == 72
+    part = matrix(result, "runnable/Tm_2002-2005")
+    assert part.shape == (48, 1)
+    assert part.notna().all(axis=None)
+
+
+def test_daily_climatol_has_leap_days_and_the_day_of_the_swap(network, export, expected):
+    result = export(network, "climatol", *TWO, "--step", "day", "--breaks", "swap")
+    np.testing.assert_allclose(matrix(result, "Tm_2000-2005")["A"], expected, atol=1e-9)
+    assert result.lines("Tm_2000-2005_brk.csv")[1:] == ["A,2002-06-20,NA", "B_1,2003-03-01,NA"]
+
+
+def test_a_period_clips_data_and_breaks(network, export):
+    result = export(network, "climatol", *TWO, "--from", "2003", "--until", "2003")
+    assert matrix(result, "Tm_2003-2003").shape == (12, 2)
+    assert result.lines("Tm_2003-2003_brk.csv") == ["Code,Date,SNHT"]
+
+
+def test_rhtests_has_every_month_with_day_zero(rhtests, expected):
+    a, b = (np.loadtxt(rhtests.to / f"{code}_Tm_monthly.dat") for code in ("A", "B-1"))
+    months = [[year, month, 0] for year in range(2000, 2006) for month in range(1, 13)]
+    assert a[:, :3].tolist() == b[:, :3].tolist() == months
+    np.testing.assert_allclose(a[:, 3], expected.resample("MS").mean(), atol=0.00051)
+    assert np.flatnonzero(b[:, 3] == -999.9).tolist() == [15, 16]
+
+
+def test_an_rhtests_break_is_the_last_old_value(rhtests):
+    assert (rhtests.to / "B-1_Tm_monthly_mCs.txt").read_text() == (
+        "2 changepoints in Series B-1_Tm_monthly.dat\n0 YifD  20030200\n0 YifD  20040800\n"
+    )
+    assert rhtests.lines("A_Tm_monthly_mCs.txt")[1][6:16] == "  20020600"
+
+
+def test_daily_rhtests_from_the_chosen_statistic(network, export, expected):
+    result = export(network, "rhtests", "--station", "A", "--step", "day", "--statistic", "point")
+    rows = np.loadtxt(result.to / "A_Tm_daily.dat")
+    assert rows[[0, -1], :3].tolist() == [[2001, 1, 1], [2001, 12, 31]]
+    hours = 23 * expected["2001-01-01"] + expected["2001-01-02"]
+    assert rows[0, 3] == pytest.approx(hours / 24 + 1, abs=0.00051)
+    assert result.lines("A_Tm_daily_mCs.txt") == ["0 changepoints in Series A_Tm_daily.dat"]
+
+
+def shapes(path):
+    """The kinds of line in a file, with each number and name reduced to a mark."""
+    lines = path.read_text().split("\n")
+    if path.suffix == ".txt":
+        return {re.sub(r"\S+\.dat", "FILE", re.sub(r"\d", "9", line)) for line in lines}
+    mark = r'"[^"]*"|\b[A-Z]\w*(?=,\d)|(?<!,)NA\b|-?\d+(\.\d+)?'
+    return {" ".join(re.sub(mark, "#", line).split()) for line in lines}
+
+
+def test_layouts_are_those_of_files_that_the_tools_accepted(samples, climatol, rhtests):
+    accepted = samples / "accepted"
+    for ending in (".dat", ".est", "_brk.csv"):
+        theirs = accepted / "climatol" / f"Tm_1971-2000{ending}"
+        assert shapes(climatol.to / f"Tm_2000-2005{ending}") == shapes(theirs)
+    for ending in (".dat", "_mCs.txt"):
+        theirs = accepted / "rhtests" / f"S01_monthly{ending}"
+        assert shapes(rhtests.to / f"A_Tm_monthly{ending}") == shapes(theirs)
