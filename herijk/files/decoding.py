@@ -56,7 +56,8 @@ def marked_encoding(start: bytes) -> str | None:
 def is_text(start: bytes) -> bool:
     """Whether a file that starts so is text."""
     start = start.rstrip(b"\0") if marked_encoding(start) is None else b" "
-    return bool(start) and len(start) - len(start.translate(None, _CONTROLS)) <= len(start) / 50
+    controls = len(start) - len(start.translate(None, _CONTROLS))
+    return bool(start) and controls <= max(2, len(start) / 50)
 
 
 def open_text(file: Path, path: str, hinted: str | None, spare: Path) -> Text:

@@ -16,7 +16,7 @@ Sensor;Datum;Tijd;Waarde (°C);Waarnemer
 def archive(tmp_path):
     files = {
         "herijk.toml": '[files."old/*.csv"]\ndate_order = "mdy"\n',
-        "errata.csv": "file,line,column,old,action,new,evidence\nold/a.csv,2,3,l,replace,7,A slip\n",
+        "errata.csv": "file,line,column,old,action,new,evidence\nold/a.csv,2,3,l,replace,7,Slip\n",
         "old/a.csv": "sensor,time,value\nA,3/4/2009,l\n",
         "b.csv": "sensor,time,value\nA,3/4/2009,1\n",
         "i.csv": "sensor,kind\nA,hygrometer\x1b\nB,hygrometer\n",

@@ -58,10 +58,8 @@ def test_stockholm(ledger, samples):
 
 def test_zitenice(ledger):
     result = ledger("Zitenice.xls")
-    assert (len(result.rows), [rule for _, rule in result.rules]) == (
-        4381,
-        ["incomplete_number"] * 2,
-    )
+    assert len(result.rows) == 4380
+    assert result.rules == [(line, "incomplete_number") for line in (911, 913, 917)]
     evening = result.rows[2]
     assert evening["raw_value"] == pytest.approx(27 + 7.3 / 12)
     assert evening["air_temperature"] == pytest.approx(-0.2 * 1.25)
@@ -113,7 +111,7 @@ def test_observations_of_several_instruments(read):
     reduced_to = 12.5
     observations = [
       { instrument_id = "B", time_of_day = 07:00:00, columns.value = 4, unit = "inHg" },
-      { instrument_id = "T", time_of_day = "24:00", columns.value = 5, unit = "°F", scale.value = 0.1 },
+      { instrument_id = "T", time_of_day = "24:00", columns.value = 5, unit = "0.1 °F" },
     ]
     """
     result = read("1700 2 29 29,5 321\n1700 3 1 x 333\n", hints)
