@@ -15,19 +15,25 @@ from herijk.explain.text import line, sentence
 from herijk.explain.value import value_terms
 
 _MOST_READINGS = 10
-_STATIONS = """
-    SELECT station_id FROM stations UNION SELECT station_id FROM deployments
-    UNION SELECT station_id FROM series_months WHERE station_id IS NOT NULL
+_NAMED = """
+    SELECT {0}_id FROM (
+        SELECT {0}_id FROM {0}s UNION SELECT {0}_id FROM deployments
+        UNION SELECT {0}_id FROM series_months {1}
+    ) WHERE {0}_id IS NOT NULL
 """
+_INSTRUMENTS = _NAMED.format("instrument", "UNION SELECT instrument_id FROM bottle_thermometers")
+_STATIONS = _NAMED.format("station", "")
 
 
 def explain(db: DuckDBPyConnection, question: Question) -> str:
     """The answer as plain text. `db` is a published output: see `herijk.store.output`."""
     output, name = Output(db), question.name
+    instruments = [one for (one,) in db.sql(_INSTRUMENTS).fetchall()]
+    stations = [one for (one,) in db.sql(_STATIONS).fetchall()]
     instrument = output.row("FROM instruments WHERE instrument_id = $1", name)
-    stations = [station for (station,) in db.sql(_STATIONS).fetchall()]
-    if not instrument and name not in stations:
-        instruments = [one for (one,) in db.sql("SELECT instrument_id FROM instruments").fetchall()]
+    if name in instruments:
+        instrument["instrument_id"] = name
+    elif name not in stations:
         raise _unknown("instrument or station", name, instruments + stations, "instruments")
     if question.station is not None and question.station not in stations:
         raise _unknown("station", question.station, stations, "stations")

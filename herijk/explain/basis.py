@@ -7,7 +7,7 @@ import numpy as np
 
 from herijk.calibration.model import Basis, CorrectionModel
 from herijk.explain.output import Output, Row
-from herijk.explain.readings import moment_of
+from herijk.explain.readings import CALIBRATION_TERMS, moment_of
 from herijk.explain.text import number, sentence, table, when
 from herijk.flags.barometers import ALREADY_CALIBRATED
 from herijk.kinds.thermometer import reading_terms
@@ -93,8 +93,10 @@ def budget(output: Output, reading: Row, instrument: Row, grounds: Grounds | Non
 
 def _as_applied(reading: Row, grounds: Grounds) -> bool:
     """False for a manometer whose calibration belongs to its scale's marks, not to `value`."""
-    applied = [reading.get(name) for name in ("zero_correction", "scale_correction")]
-    return None in applied or abs(sum(applied) - grounds.zero - grounds.scale) < _SAME  # type: ignore[arg-type]
+    if any(reading[name] is None for name in CALIBRATION_TERMS):
+        return True
+    applied = sum(reading[name] for name in CALIBRATION_TERMS)
+    return abs(applied - grounds.zero - grounds.scale) < _SAME
 
 
 def _of_calibrations(grounds: Grounds) -> list[Term]:

@@ -10,6 +10,8 @@ _PASSED = {True: "pass", False: "FAIL", None: ""}
 
 def register_entry(output: Output, row: Row) -> str:
     """A row of `instruments` or `stations` after its id, with its place."""
+    if "source_id" not in row:
+        return "not in the register"
     hidden = ("instrument_id", "station_id", "source_id", "line")
     facts = [
         str(value) if name in ("kind", "name") else f"{name} {value}"
@@ -54,7 +56,7 @@ def instrument_history(output: Output, instrument: Row) -> list[str]:
 def station_history(output: Output, name: str) -> list[str]:
     """Its instruments, readings and breaks."""
     station = output.row("FROM stations WHERE station_id = $1", name)
-    entry = register_entry(output, station) if station else "not in the register"
+    entry = register_entry(output, station)
     return [sentence(f"Station {name}: {entry}", ""), *_service(output, "station_id", name)]
 
 

@@ -15,6 +15,8 @@ from herijk.flags import Flags
 from herijk.kinds.contract import Readings, Setup
 from herijk.kinds.registry import KINDS
 
+CALIBRATION_TERMS = ("zero_correction", "scale_correction")
+
 _DECIMALS = 6
 """As in `readings`."""
 
@@ -100,7 +102,8 @@ def worked_out(
         ),
         Setup(instrument, station, model, output.settings),
     )
-    terms = {name: _scalar(term, _DECIMALS) for name, term in corrected.corrections.items()}
+    terms = dict.fromkeys(CALIBRATION_TERMS, 0.0)
+    terms |= {name: _scalar(term, _DECIMALS) for name, term in corrected.corrections.items()}
     value = _scalar(corrected.value, 12)
     total = value + sum(terms.values())
     numbers = {

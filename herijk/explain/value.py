@@ -6,14 +6,13 @@ from herijk.calibration.model import CorrectionModel
 from herijk.explain.basis import Grounds, budget, calibration_table, grounds_of
 from herijk.explain.history import register_entry
 from herijk.explain.output import Output, Row
-from herijk.explain.readings import deployment_at, moment_of
+from herijk.explain.readings import CALIBRATION_TERMS, deployment_at, moment_of
 from herijk.explain.text import number, section, sentence, symbol, table, titled, when
 from herijk.flags import ALL_FLAGS
 from herijk.flags.barometers import ALREADY_CALIBRATED, GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.thermometers import NO_AUXILIARY_READING
 from herijk.kinds.barometer_register import describe, station_gravity
 
-_CALIBRATION_TERMS = ("zero_correction", "scale_correction")
 _KEYTE = ("corrected_auxiliary", "water_temperature", "v0", "k")
 
 
@@ -95,14 +94,14 @@ def _sum(output: Output, reading: Row, notes: dict[str, str]) -> list[str]:
     others = [
         name
         for name, size in reading.items()
-        if name.endswith("_correction") and name not in _CALIBRATION_TERMS and size != 0
+        if name.endswith("_correction") and name not in CALIBRATION_TERMS and size != 0
     ]
     beside = ("sea_level_pressure", "published_value", "depth_m")
     return table(
         ["term", ">size", "rests on"],
         [
             row("", "value"),
-            *(row("+", name, "+") for name in (*_CALIBRATION_TERMS, *others)),
+            *(row("+", name, "+") for name in (*CALIBRATION_TERMS, *others)),
             row("=", "corrected_value"),
             row("±", "uncertainty"),
             *(row("", name) for name in beside if reading.get(name) is not None),
@@ -118,7 +117,7 @@ def _notes(
     calibrations = "the calibrations below" if grounds else "no calibration"
     if ALREADY_CALIBRATED.name in flags:
         calibrations = "the file says that it is calibrated already"
-    notes = dict.fromkeys(_CALIBRATION_TERMS, calibrations) | {
+    notes = dict.fromkeys(CALIBRATION_TERMS, calibrations) | {
         "its90_correction": f"from {instrument.get('temperature_scale')}: {register}",
         "meniscus_correction": f"the height of the meniscus, and the bore: {register}",
         "vacuum_correction": f"the residual gas: {register}",

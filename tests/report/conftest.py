@@ -1,9 +1,7 @@
-"""A real browser, and the archives that the tests of the report and of `explain` share."""
+"""The archives that the tests of the report and of `explain` share."""
 
 import csv
 import io
-import shutil
-from dataclasses import dataclass, field
 
 import pytest
 
@@ -44,9 +42,9 @@ def hostile(build_archive):
                 "instrument_id,station_id,variable,start",
                 [(n, n, "air_temperature", "2000-01-01") for n in HOSTILE],
             ),
-            "events.csv": as_csv(
+            "\x1b[2Jevents.csv": as_csv(
                 "instrument_id,date,event,note",
-                [(n, "2000-06-01", "cleaned", f"{n} \x1b[2J") for n in HOSTILE],
+                [(n, "2000-06-01", "cleaned", n) for n in HOSTILE],
             ),
             "<b>calibrations.csv": as_csv(
                 "instrument_id,date,point,correction,lab",
@@ -77,40 +75,3 @@ def sparse(build_archive):
             "broken.csv": "what,is,this\n1,2,3\n",
         }
     )
-
-
-@pytest.fixture(scope="session")
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if program is None:
-        pytest.skip("there is no chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@dataclass
-class Visit:
-    page: object
-    complaints: list = field(default_factory=list)
-    requests: list = field(default_factory=list)
-
-
-@pytest.fixture(scope="module")
-def visit(browser):
-    """Open a report, offline, and note every complaint and request."""
-    context = browser.new_context(offline=True, viewport={"width": 1240, "height": 900})
-    context.set_default_timeout(120_000)
-
-    def open_report(file):
-        seen = Visit(context.new_page())
-        seen.page.on("console", lambda message: seen.complaints.append(message.text))
-        seen.page.on("pageerror", lambda error: seen.complaints.append(error.stack))
-        seen.page.on("request", lambda request: seen.requests.append(request.url))
-        seen.page.goto(file.as_uri())
-        seen.page.wait_for_selector("body[data-drawn]")
-        return seen
-
-    yield open_report
-    context.close()
