@@ -30,8 +30,8 @@ def test_a_run_survives_the_death_of_a_worker(run_archive):
         victim = min(client.nthreads())
         pid = client.run(die_in_the_middle_of_a_file, workers=[victim])[victim]
         run = run_archive(files, "--scheduler", cluster.scheduler_address)
+        assert run.status == 0, run.stdout
         assert pid not in client.run(os.getpid).values()
-    assert run.status == 0
     assert content(run) == content(run_archive(files))
     assert not list(run.out.rglob("draft-*"))
 
