@@ -114,9 +114,7 @@ class _Days:
             return (left * own > -(own**2) / 2) & (np.abs(left) < 3 * sigma + np.abs(own) / 4)
 
         into, out_of = agrees(offset[self.to], residual), agrees(offset[self.fro], -residual)
-        agreeing = np.bincount(self.to, into, self.count) + np.bincount(
-            self.fro, out_of, self.count
-        )
+        agreeing = self._sum(self.to, into) + self._sum(self.fro, out_of)
         beyond = excess(series, norms, np.arange(len(self.step)))
         shown = self._net(beyond) * np.sign(offset) / np.maximum(self.witnesses, 1)
         settling = self._both(norms.settling) > 0
@@ -160,10 +158,13 @@ class _Days:
 
     def _net(self, values: Floats) -> Floats:
         """Per batch, the sum over the steps into it less that over the steps out of it."""
-        return np.bincount(self.to, values, self.count) - np.bincount(self.fro, values, self.count)
+        return self._sum(self.to, values) - self._sum(self.fro, values)
 
     def _both(self, values: Floats) -> Floats:
-        return np.bincount(self.to, values, self.count) + np.bincount(self.fro, values, self.count)
+        return self._sum(self.to, values) + self._sum(self.fro, values)
+
+    def _sum(self, batch: Integers, values: Floats | Mask) -> Floats:
+        return np.bincount(batch, values, self.count).astype(float, copy=False)
 
     def _typical(self, sigma: Floats) -> Floats:
         precision = self._both(sigma**-2)
@@ -173,4 +174,4 @@ class _Days:
         """Per batch, how many members have a step into them or out of them that counts."""
         counts = np.zeros(len(self.batch), dtype=bool)
         counts[self.series.later[into]] = counts[self.series.later[out_of] - 1] = True
-        return np.bincount(self.batch, counts, self.count)
+        return self._sum(self.batch, counts)

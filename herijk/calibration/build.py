@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from herijk.arrays import Tables
-from herijk.calibration.fleet import KEY, curves_of
+from herijk.calibration.fleet import KEY, as_list, curves_of
 from herijk.calibration.model import Calibration, CorrectionModel, Method, Models
 from herijk.settings import Settings
 
@@ -45,15 +45,14 @@ def build_models(tables: Tables, settings: Settings) -> Models:
         rejected[instrument, "main"].append((start, end))
 
     register = tables["instruments"]
-    kinds = dict(zip(register["instrument_id"].tolist(), _list(register["kind"]), strict=True))
+    kinds = dict(zip(register["instrument_id"].tolist(), as_list(register["kind"]), strict=True))
     first = rows.drop_duplicates(KEY[:2])
-    first = first.fillna({"settling_years": Method.settling_years, "settling_size": 0.0})
-    drifts = zip(*(first[name].tolist() for name in _DRIFT), strict=True)
+    drifts = zip(*(as_list(first[name]) for name in _DRIFT), strict=True)
     models = {}
     for (key, history), drift in zip(histories.items(), drifts, strict=True):
         kind = kinds.get(key[0]) if key[1] == "main" else None
         method = Method(
-            *drift,
+            **{name: value for name, value in zip(_DRIFT, drift, strict=True) if value is not None},
             zero_point=_STANDARD_ATMOSPHERE if kind == "barometer" else 0.0,
             slope_uncertainty=settings.calibration.slope_uncertainty,
             needs_scale=kind != "barometer",
@@ -100,15 +99,11 @@ def _calibrations(
             _times(rows["valid_from"]),
             _times(rows["valid_until"]),
             _times(rows["calibrated_on"]),
-            _list(rows["lab"]),
-            _list(rows["source_id"]),
-            _list(rows["line"]),
+            as_list(rows["lab"]),
+            as_list(rows["source_id"]),
+            as_list(rows["line"]),
         )
     )
-
-
-def _list(column: pd.Series) -> list[Any]:
-    return column.astype(object).where(column.notna(), None).tolist()
 
 
 def _times(column: pd.Series) -> list[Any]:

@@ -29,7 +29,7 @@ def categorise(judged: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     known = (last["judged"] & ~mended).to_numpy(bool)
     category = np.select(
         [~known, gone & last["at_fault"], gone, last["at_fault"]],
-        [None, "rightly_rejected", "gone_for_another_reason", "wrongly_accepted"],  # type: ignore[list-item]
+        ["", "rightly_rejected", "gone_for_another_reason", "wrongly_accepted"],
         "rightly_accepted",
     )
     since = np.select(
@@ -40,7 +40,7 @@ def categorise(judged: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "instrument_id": last.index,
-            "category": pd.array(category, dtype="str"),
+            "category": pd.array([name or None for name in category.tolist()], dtype="str"),
             "calibrations": judged.groupby("instrument_id", sort=False)
             .size()
             .astype("Int64")

@@ -23,6 +23,8 @@ def screen_constants(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The constants with `usable` added, and a `constant_outlier` finding for each that is off."""
     constants = constants.reset_index(drop=True)
+    if constants.empty:
+        return constants.assign(usable=pd.array([], dtype="boolean")), pd.DataFrame()
     values = constants["value"].to_numpy(float)
     reference = _references(constants, cuts)
     tolerances = {"v0": settings.v0_tolerance, "q": settings.q_tolerance}
@@ -68,7 +70,7 @@ def _references(constants: pd.DataFrame, cuts: pd.DataFrame) -> Floats:
     labs, values = constants["lab"].fillna("").tolist(), constants["value"].tolist()
     # The values of Q at several depths come from one sitting, and slip together.
     sittings: dict[tuple, dict[tuple, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for row in np.flatnonzero(trusted(constants)):
+    for row in np.flatnonzero(trusted(constants)).tolist():
         sittings[subjects[row]][dates[row], labs[row]].append(row)
     best = {
         subject: _best_supported(

@@ -30,7 +30,7 @@ class Curves:
     points: Floats
     corrections: Floats
 
-    @property
+    @cached_property
     def sizes(self) -> Integers:
         """The number of points of each curve."""
         return np.diff(self.bounds)

@@ -210,15 +210,22 @@ def _error_table(
         fleet.codes("instrument_group", "unit")[at], return_index=True, return_inverse=True
     )
     count = np.bincount(group)
-    about = fleet.rows[["instrument_group", "unit"]].iloc[at[first]]
-    table = pd.concat(
-        about.assign(
-            model=name,
-            left_out=pd.array(count, dtype="Int64"),
-            rmse=np.sqrt(np.bincount(group, errors[name] ** 2) / count),
-            bias=np.bincount(group, errors[name]) / count,
-            chosen=pd.array(model[at[first]] == name, dtype="boolean"),
-        )
-        for name in DRIFT_MODELS
+    names = fleet.rows["instrument_group"].to_numpy()[at[first]]
+    order = np.argsort(names, kind="stable")
+    found = np.array([errors[name] for name in DRIFT_MODELS])
+    sums = np.zeros((2, len(first), len(DRIFT_MODELS)))
+    np.add.at(sums[0], group, found.T)
+    np.add.at(sums[1], group, found.T**2)
+    bias, square = (sums / count[:, None])[:, order].reshape(2, -1)
+    rows, models = np.repeat(order, len(DRIFT_MODELS)), np.tile(DRIFT_MODELS, len(first))
+    return pd.DataFrame(
+        {
+            "instrument_group": pd.array(names[rows], dtype="str"),
+            "model": pd.array(models, dtype="str"),
+            "left_out": pd.array(count[rows], dtype="Int64"),
+            "rmse": np.sqrt(square),
+            "bias": bias,
+            "unit": fleet.rows["unit"].array[at[first[rows]]],
+            "chosen": pd.array(model[at[first[rows]]] == models, dtype="boolean"),
+        }
     )
-    return table.sort_values(["instrument_group", "unit"], kind="stable", ignore_index=True)

@@ -37,8 +37,8 @@ class Narrator:
     def __init__(self, fleet: Fleet, anomalies: Anomalies, names: list[Named]) -> None:
         self.fleet, self.anomalies, self.names = fleet, anomalies, names
 
-    def findings(self) -> list[pd.DataFrame]:
-        """Rows of `findings`, a frame per kind."""
+    def findings(self) -> pd.DataFrame:
+        """Rows of `findings`."""
         kinds = {
             "jump": [self._jump(move) for move in self._moves("jump")],
             "erratic": self._erratic(),
@@ -47,15 +47,15 @@ class Narrator:
             "drift": [self._drift(m) for m in self.anomalies.level.moves if m.kind == "drift"],
             "record_gap": self._gaps(),
         }
-        frames = []
-        for kind, found in kinds.items():
-            places, sizes, messages = zip(*sorted(found), strict=True) if found else ((), (), ())
-            frames.append(
-                findings_at(self.fleet.rows, np.array(places, int), kind, sizes, messages)
-            )
-        frames[-1]["unit"] = "months"
-        frames[-2]["unit"] += " per year"
-        return frames
+        rows = [(kind, *each) for kind, found in kinds.items() for each in sorted(found)]
+        kind, places, sizes, messages = zip(*rows, strict=True) if rows else ((), (), (), ())
+        units = [
+            {"record_gap": "months", "drift": unit and f"{unit} per year"}.get(name, unit)
+            for name, unit in zip(kind, (self.names[place].unit for place in places), strict=True)
+        ]
+        return findings_at(self.fleet.rows, np.array(places, int), kind, sizes, messages).assign(
+            unit=pd.array(units, dtype="str")
+        )
 
     def phrases(self) -> dict[int, str]:
         """For each calibration that jumped, how its curve did."""

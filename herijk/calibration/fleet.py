@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ class Fleet:
     """Every calibration that has a usable point, in order of instrument, part and time."""
 
     rows: pd.DataFrame
-    """The key, and `unit`, `kind`, `family`, `instrument_group`, `uncertainty`, `accepted`,
+    """The key, and `unit`, `family`, `instrument_group`, `uncertainty`, `accepted`,
     `own_tolerance`, `effective_time`, `valid_from`, `valid_until`, `source_id` and `line`."""
     curves: Curves
     life: Integers
@@ -36,6 +37,7 @@ class Fleet:
     """`instrument_id`, `part` and `time`."""
     settings: CalibrationSettings
     _coded: dict[str, tuple[Integers, list[str]]] = field(default_factory=dict, repr=False)
+    _combined: dict[tuple[str, ...], Integers] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -48,10 +50,12 @@ class Fleet:
 
     def codes(self, *columns: str) -> Integers:
         """A number from 0 for each distinct combination of these columns, nulls included."""
-        code = np.zeros(len(self), dtype=np.int64)
-        for own, values in map(self._factors, columns):
-            code = pd.factorize(code * len(values) + own)[0]
-        return code
+        if columns not in self._combined:
+            code = np.zeros(len(self), dtype=np.int64)
+            for own, values in map(self._factors, columns):
+                code = pd.factorize(code * len(values) + own)[0]
+            self._combined[columns] = code
+        return self._combined[columns]
 
     def _factors(self, column: str) -> tuple[Integers, list[str]]:
         if column not in self._coded:
@@ -66,7 +70,8 @@ class Fleet:
         group = self.codes("instrument_group")
         step = np.zeros(len(self), dtype=np.int64)
         np.gcd.at(step, group, self.curves.reduce(np.gcd, micro))
-        return step[group] / 1e6
+        # Only a step that divides 1 is a way of writing.
+        return np.gcd(step[group], 10**6 * (step[group] > 0)) / 1e6
 
     @cached_property
     def glass(self) -> Mask:
@@ -83,6 +88,13 @@ class Fleet:
 def rules_of(family: str, settings: CalibrationSettings) -> KindRules:
     """The rules for a family. An instrument of unknown kind has no limits."""
     return KindRules(largest_credible=None) if family == "unknown" else getattr(settings, family)
+
+
+def as_list(column: pd.Series) -> list[Any]:
+    """The values, with None for a null."""
+    return [
+        None if gap else value for value, gap in zip(column.tolist(), column.isna(), strict=True)
+    ]
 
 
 def has_flag(flags: pd.Series, *wanted: Flag) -> Mask:
@@ -170,21 +182,20 @@ def _starred(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_register(rows: pd.DataFrame, instruments: pd.DataFrame) -> pd.DataFrame:
-    register = instruments.drop_duplicates("instrument_id").set_index("instrument_id")
-    own = register.reindex(
-        index=rows["instrument_id"], columns=["kind", "maker", "model", "tolerance"]
-    ).reset_index(drop=True)
-    kind = own["kind"].astype("str").fillna("unknown")
-    main = rows["part"] == "main"
-    family = kind.where(~kind.str.startswith("reversing"), "reversing").where(main, "auxiliary")
-    group = family
-    for name in ("maker", "model"):
-        group = group + (", " + own[name].astype("str")).fillna("")
+    columns = instruments.reindex(columns=["instrument_id", "kind", "maker", "model", "tolerance"])
+    register = {
+        name: facts for name, *facts in zip(*map(as_list, dict(columns).values()), strict=True)
+    }
+    families, groups, tolerances = [], [], []
+    for name, part in zip(rows["instrument_id"].tolist(), rows["part"].tolist(), strict=True):
+        kind, maker, model, tolerance = register.get(name, [None] * 4)
+        families.append((kind or "unknown").split("_")[0] if part == "main" else part)
+        groups.append(", ".join(filter(None, (families[-1], maker, model))))
+        tolerances.append(tolerance if part == "main" else None)
     return rows.assign(
-        kind=kind,
-        family=family,
-        instrument_group=group,
-        own_tolerance=own["tolerance"].astype(float).where(main),
+        family=pd.array(families, dtype="str"),
+        instrument_group=pd.array(groups, dtype="str"),
+        own_tolerance=np.array(tolerances, dtype=float),
     )
 
 

@@ -58,7 +58,7 @@ def analyse(tables: Tables, settings: Settings) -> History:
         tables["instrument_constants"], fleet.repairs, settings.calibration
     )
     used = np.append(calibrations["used"].to_numpy(bool), False)[number]
-    findings = [*narrator.findings(), batch_findings, constant_findings]
+    findings = [narrator.findings(), batch_findings, constant_findings]
     found = {
         "calibrations": calibrations,
         "calibration_points": points.assign(used=pd.array(used, dtype="boolean")),

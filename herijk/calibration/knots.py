@@ -62,7 +62,7 @@ class Knot:
 
 def tick_of(time: np.datetime64) -> int:
     """Microseconds since 1970."""
-    return int(np.datetime64(time, "us").astype(np.int64))
+    return int(np.asarray(time, dtype="datetime64[us]").astype(np.int64))
 
 
 def knots_of(calibrations: Sequence[Calibration], indices: Sequence[int]) -> list[Knot]:

@@ -1,10 +1,11 @@
 """What is normal among like instruments: how they drift, and how much their steps scatter."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from herijk.arrays import Floats, Integers
+from herijk.arrays import Floats, Integers, Mask
 from herijk.calibration.pools import pools
 from herijk.calibration.series import Series
 
@@ -29,7 +30,7 @@ class Norms:
     """The standard deviation of a step around that, widened where it rests on few steps."""
     settling: Floats
     """The fastest fall that is still settling, per unit of its clock; 0 if it is not glass."""
-    pooled: np.ndarray
+    pooled: Mask
     """Whether `sigma` comes from like instruments, and not from the stated uncertainty."""
 
 
@@ -50,10 +51,8 @@ def norms_of(series: Series, batch: Integers, at_least: Floats | None) -> Norms:
 
     rate = np.zeros(len(step))
     for rows in pools(levels, _ENOUGH_STEPS):
-        # With fewer than three pairs of days, a drift and the lab's offset cannot be told apart.
-        pairs = batch[later[rows]] * len(batch) + batch[later[rows] - 1]
-        if len(np.unique(pairs)) >= 3 or glass[rows[0]]:
-            rate[rows] = _weighted_median(step[rows], elapsed[rows])
+        days = len(np.unique(batch[later[rows]] * len(batch) + batch[later[rows] - 1]))
+        rate[rows] = _common_rate(step[rows], elapsed[rows], None if glass[rows[0]] else days)
     expected = np.where(glass, np.minimum(rate, 0), rate) * elapsed
 
     stated = np.hypot(series.stated[later], series.stated[later - 1])
@@ -65,17 +64,18 @@ def norms_of(series: Series, batch: Integers, at_least: Floats | None) -> Norms:
     coarse = single[later] | single[later - 1]
     # How fast young glass settles differs too much between instruments to call it scatter.
     telling = ~(glass & series.first[later - 1] & (np.abs(expected) > stated))
-    floor = np.minimum(0.5 * fleet.resolution[places], stated)
     for rows in pools([codes * 2 + coarse for codes in levels], _ENOUGH_STEPS):
         known = rows[telling[rows]]
         lives = len(np.unique(fleet.life[places[known]]))
         if len(known) >= (_ENOUGH_STEPS if lives >= _ENOUGH_LIVES else _ENOUGH_ALONE):
             scaled = (step - expected)[known] / stated[known]
-            least = max(float(np.median(floor[known] / stated[known])), 1e-6)
-            found = stated[rows] * _scatter(scaled, years[known], years[rows], least)
+            grain = max(float(np.median(fleet.resolution[places[known]] / stated[known])), 1e-6)
+            found = stated[rows] * _scatter(scaled, years[known], years[rows], grain)
             # Other makes can show that the stated uncertainty is too small, but not too large.
             pooled[rows] = (found > fallback[rows]) | (np.ptp(levels[1][rows]) == 0)
             sigma[rows] = np.where(pooled[rows], found, fallback[rows])
+    # A move within the stated uncertainty of one calibration needs stronger evidence.
+    sigma = np.maximum(sigma, np.minimum(1.5 * sigma, stated * 2**0.5 / 3))
     least_jump = fleet.rule("least_jump")[places] / fleet.settings.jump_threshold
     if at_least is not None:
         sigma = np.maximum(sigma, at_least)
@@ -102,15 +102,23 @@ def excess(series: Series, norms: Norms, steps: Integers, span: int = 1) -> Floa
     )
 
 
-def _weighted_median(step: Floats, elapsed: Floats) -> float:
-    """The rate that leaves the least absolute error."""
+def _common_rate(step: Floats, elapsed: Floats, pairs_of_days: int | None) -> float:
+    """The rate that leaves the least absolute error.
+
+    Steps between the same two days share the lab's errors. So given `pairs_of_days`, the rate is 0
+    unless it stands out among that many.
+    """
     step, elapsed = step[elapsed > 0], elapsed[elapsed > 0]
     if not len(step):
         return 0.0
     rates = step / elapsed
     order = np.argsort(rates)
     weight = np.cumsum(elapsed[order])
-    return float(rates[order[np.searchsorted(weight, weight[-1] / 2)]])
+    rate = float(rates[order[np.searchsorted(weight, weight[-1] / 2)]])
+    if pairs_of_days is None:
+        return rate
+    error = np.quantile(np.abs(step - rate * elapsed), 0.75) / np.sqrt(pairs_of_days)
+    return rate if pairs_of_days >= 3 and abs(rate) * np.median(elapsed) > 2.5 * error else 0.0
 
 
 def _growth(years: Floats, usual: Floats | float) -> Floats:
@@ -118,25 +126,46 @@ def _growth(years: Floats, usual: Floats | float) -> Floats:
     return np.sqrt(1 + 0.25 * np.maximum(years / usual - 1, 0))
 
 
-def _scatter(steps: Floats, years: Floats, asked: Floats, least: float) -> Floats:
-    """The standard deviation of a step of each `asked` length, by sigma clipping from the MAD."""
+def _scatter(steps: Floats, years: Floats, asked: Floats, grain: float) -> Floats:
+    """The standard deviation of a step of each `asked` length, by sigma clipping from the MAD.
+
+    Steps are given in their stated uncertainties, and so is the `grain` they are written in.
+    """
     usual = max(float(np.median(years)), 1e-3)
     shape, asked_shape = _growth(years, usual), _growth(asked, usual)
-    scale, kept = _clipped(steps / shape, least)
+    scale, kept = _clipped(steps / shape, grain)
     if len(steps) >= 100 and np.std(years) > 0.3 * usual:
         # Enough steps, and of different lengths, to measure how the variance grows with time.
         for _ in range(3):
             growth, base = np.polyfit(years[kept], steps[kept] ** 2, 1, w=shape[kept] ** -2)
-            share = float(np.clip(growth * usual / max(base + growth * usual, least**2), 0, 0.8))
+            share = float(np.clip(growth * usual / max(base + growth * usual, 1e-12), 0, 0.8))
             shape = np.sqrt(1 + share * (years / usual - 1))
-            scale, kept = _clipped(steps / shape, least)
+            scale, kept = _clipped(steps / shape, grain)
         asked_shape = np.sqrt(1 + share * (asked / usual - 1))
     # Student's t at three sigma, to first order; clipping costs about half the degrees of freedom.
     return scale * (1 + 5 / len(steps)) * asked_shape
 
 
-def _clipped(values: Floats, least: float) -> tuple[float, np.ndarray]:
+def _has_quiet_core(values: Floats, scale: float, grain: float) -> bool:
+    """Whether far more steps are within their stated uncertainty than so wide a scatter allows.
+
+    Then half the steps or more are faults, as in a box of suspects, and the median has broken down.
+    """
+    for width in (0.5, 1, 2):
+        unrounded = (math.floor(width / grain) + 0.5) * grain
+        chance, count = math.erf(unrounded / (scale * math.sqrt(2))), len(values)
+        by_chance = count * chance + 3 * math.sqrt(count * chance * (1 - chance))
+        if np.count_nonzero(np.abs(values) <= width) > max(by_chance, count / 4):
+            return True
+    return False
+
+
+def _clipped(values: Floats, grain: float) -> tuple[float, Mask]:
+    """The scatter, and which steps count. Rounding sets a floor, even where all steps are 0."""
+    least = min(grain / 2, 1)
     scale = max(1.4826 * float(np.median(np.abs(values))), least)
+    if scale > 2.5 and _has_quiet_core(values, scale, grain):
+        return 1.0, np.abs(values) <= _CLIP
     for _ in range(4):
         kept = np.abs(values) <= _CLIP * scale
         scale = max(float(np.sqrt(np.mean(values[kept] ** 2) / _CLIPPED_VARIANCE)), least)

@@ -32,7 +32,13 @@ _TYPES: dict[str, dict[str, Any]] = {
     "events": {"instrument_id": "str", "date": _DATE, "event": "str"},
     "deployments": {"instrument_id": "str", "start": _DATE},
 }
-_DEFAULTS = {"part": "main", "date_precision": "day", "flags": "", "source_id": 0, "line": 0}
+_DEFAULTS: dict[str, Any] = {
+    "part": "main",
+    "date_precision": "day",
+    "flags": "",
+    "source_id": 0,
+    "line": 0,
+}
 
 
 def complete(given: Mapping[str, pd.DataFrame]) -> Tables:
@@ -40,6 +46,8 @@ def complete(given: Mapping[str, pd.DataFrame]) -> Tables:
     tables = {}
     for name, types in _TYPES.items():
         table = given.get(name, pd.DataFrame())
-        missing = {column: _DEFAULTS.get(column) for column in types if column not in table}
+        missing: dict[str, Any] = {
+            column: _DEFAULTS.get(column) for column in types if column not in table
+        }
         tables[name] = table.assign(**missing).astype(types)
     return tables

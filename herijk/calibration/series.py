@@ -96,7 +96,7 @@ def level_and_tilt(fleet: Fleet, use: Mask) -> tuple[Series, Series]:
     level[loose], apart[loose] = level[shifted] + hung.level, hung.distance
 
     # Points that lie apart also differ by a scale error that nobody measured.
-    stated = np.hypot(fleet.sigma, apart * fleet.settings.slope_uncertainty)
+    stated: Floats = np.hypot(fleet.sigma, apart * fleet.settings.slope_uncertainty)
     curved = is_curve[chained]
     return (
         Series(fleet, members, level[members], stated[members]),

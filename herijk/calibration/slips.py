@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from herijk.arrays import Floats, Mask
+from herijk.arrays import Floats, Integers, Mask
 from herijk.calibration.fleet import Fleet
 from herijk.calibration.moves import Move
 
@@ -30,41 +31,33 @@ def slips_on_their_own(fleet: Fleet) -> dict[int, Slip]:
     for place in np.flatnonzero(largest > fleet.rule("largest_credible")).tolist():
         corrections = _curve(fleet, place)[1]
         slips[place] = Slip(float(corrections[np.argmax(np.abs(corrections))]), "incredible")
-    leap = np.abs(np.diff(curves.corrections, prepend=0))
-    leap[curves.bounds[:-1]] = 0
-    highest = curves.reduce(np.maximum, leap)
-    others = (curves.reduce(np.add, leap) - 2 * highest) / np.maximum(curves.sizes - 3, 1)
-    jagged = (curves.sizes >= 4) & (highest > 5 * fleet.sigma) & (highest > 2 * others)
-    sigma, smooth = fleet.sigma, (fleet.rows["family"] == "platinum").to_numpy()
-    for place in np.flatnonzero(jagged).tolist():
-        if place not in slips and (slip := _stray_point(fleet, place, sigma[place], smooth[place])):
+    index, off, scatter = _furthest(fleet)
+    suspects = (curves.sizes >= 4) & (np.abs(off) > np.maximum(5 * fleet.sigma, 6 * scatter))
+    for place in np.flatnonzero(suspects).tolist():
+        if place not in slips and (slip := _stray_point(fleet, place, index[place], off[place])):
             slips[place] = slip
     return slips
 
 
 def slips_by_history(fleet: Fleet, moves: list[Move], use: Mask) -> dict[int, Slip]:
-    """By place: moves that a lost sign explains, and excursions too gross to be real."""
-    slips, sigma = {}, fleet.sigma
-    moved = {move.place for move in moves if move.kind != "drift"}
-    for move in moves:
-        place, previous = move.place, move.previous
-        if move.kind == "outlier":
-            if abs(move.size) > _GROSS * max(move.sigma, 1.4 * sigma[place]):
-                slips[place] = Slip(move.size, "gross")
-            if _has_lost_sign(fleet, place, previous, move, borne_out=True):
-                slips[place] = Slip(move.size, "sign")
-        elif move.kind == "jump":
-            # The first and the last calibration have no second neighbour to contradict them.
-            life = _life_of(fleet, place, use)
-            for end, other, sign in ((place, previous, 1), (previous, place, -1)):
-                if end != (life[-1] if sign > 0 else life[0]):
-                    continue
-                witness = len(life) > 2 and (other if sign > 0 else life[2]) not in moved
-                positive = sign * move.size > 0
-                if (witness or positive) and _has_lost_sign(
-                    fleet, end, other, move, borne_out=witness and positive
-                ):
-                    slips[end] = Slip(sign * move.size, "sign")
+    """By place: excursions too gross to be real, and moves that a lost sign explains."""
+    normal = {
+        place: max(move.sigma, 1.4 * fleet.sigma[place])
+        for move in moves
+        for place in (move.previous, move.place)
+    }
+    slips = {
+        move.place: Slip(move.size, "gross")
+        for move in moves
+        if move.kind == "outlier" and abs(move.size) > _GROSS * normal[move.place]
+    }
+    neighbours = {place: _neighbours(fleet, place, use, 1) for place in sorted(normal)}
+    # Next to a reversed curve, a first or last one looks reversed as well. So those wait.
+    for place, around in sorted(neighbours.items(), key=lambda item: -len(item[1])):
+        if not any(other in slips for other in around):
+            alone = len(_neighbours(fleet, place, use, 2)) == 1
+            if size := _lost_sign(fleet, place, around, normal[place], alone=alone):
+                slips[place] = Slip(size, "sign")
     return slips
 
 
@@ -73,70 +66,89 @@ def _curve(fleet: Fleet, place: int) -> tuple[Floats, Floats]:
     return fleet.curves.points[rows], fleet.curves.corrections[rows]
 
 
-def _life_of(fleet: Fleet, place: int, use: Mask | None = None) -> list[int]:
+def _neighbours(fleet: Fleet, place: int, among: Mask, each_side: int) -> list[int]:
     first, last = np.searchsorted(fleet.life, [fleet.life[place], fleet.life[place] + 1])
-    return [other for other in range(first, last) if use is None or use[other]]
+    others = first + np.flatnonzero(among[first:last])
+    before, after = others[others < place], others[others > place]
+    return [*before[-each_side:].tolist(), *after[:each_side].tolist()]
 
 
-def _has_lost_sign(fleet: Fleet, place: int, other: int, move: Move, *, borne_out: bool) -> bool:
-    """Whether a curve is its neighbour's without the minus signs, or with every sign reversed.
+def _lost_sign(fleet: Fleet, place: int, around: list[int], normal: float, *, alone: bool) -> float:
+    """How far off a curve is, if it is its neighbours' without minus signs or reversed; else 0.
 
-    A jump can land on the mirror image by chance. So the slope must be mirrored too, or else the
-    rest of the history must bear the neighbour out and the change be large.
+    A jump can land on the mirror image by chance, and a jump that is dropped does more harm than a
+    slip that is flagged as one. So the slope must be mirrored too, or else the change be large.
     """
     points, own = _curve(fleet, place)
-    neighbour = np.interp(points, *_curve(fleet, other))
-    for image in (np.abs(neighbour), -neighbour):
-        misfit, plain = own - image, own - neighbour
-        fits = _rms(misfit) < min(2 * max(move.sigma, fleet.sigma[place]), _rms(plain) / 3)
-        mirrored_slope = len(own) > 2 and np.std(plain) > max(3 * np.std(misfit), move.sigma)
-        # Chance aside, a slope that stayed as it was speaks against a lost sign.
-        kept_slope = np.std(misfit) > 1.5 * np.std(plain) + 1e-9
-        if fits and (
-            mirrored_slope or (borne_out and not kept_slope and _rms(plain) > 6 * move.sigma)
+    others = np.array([np.interp(points, *_curve(fleet, other)) for other in around])
+    plain = own - others.mean(axis=0)
+    for images in (np.abs(others), -others):
+        misfits = np.sqrt(np.mean((own - images) ** 2, axis=1))
+        if misfits.min() > 2 * normal or misfits.max() > _rms(plain) / 3:
+            continue
+        uneven = np.std(own - images.mean(axis=0))
+        mirrored = len(own) > 2 and np.std(plain) > max(2.5 * uneven, normal)
+        unturned = uneven > 1.5 * np.std(plain) + 1e-9
+        large = _rms(plain) > (6 if len(around) == 2 else 14) * normal
+        # Of two curves alone, or at an end, only the positive one can be said to have lost a sign.
+        positive = plain.mean() > 0
+        if (mirrored and (positive or not alone)) or (
+            large and not unturned and not alone and (positive or len(around) == 2)
         ):
-            return True
-    return False
+            return float(plain[np.argmax(np.abs(plain))])
+    return 0.0
 
 
-def _stray_point(fleet: Fleet, place: int, sigma: float, smooth: bool) -> Slip | None:
-    """One point off the line through the rest.
+def _stray_point(fleet: Fleet, place: int, index: int, size: float) -> Slip | None:
+    """What to make of one point that lies `size` off the line through the rest.
 
     Platinum has a smooth curve. Any other instrument may have a kink, but then has it every time,
     so there it takes another calibration without the kink to prove it false.
     """
     points, own = _curve(fleet, place)
-    index, size, scatter = _furthest(points, own)
-    if abs(size) < max(5 * sigma, 6 * scatter):
-        return None
-    others = [i for i in _life_of(fleet, place) if i != place and fleet.curves.sizes[i] >= 4]
-    kinks = [_off_line(points, np.interp(points, *_curve(fleet, i)), index)[0] for i in others]
+    kinks = [
+        _off_line(points, np.interp(points, *_curve(fleet, other)), index)
+        for other in _neighbours(fleet, place, fleet.curves.sizes >= 4, 2)
+    ]
     repeated = sum(abs(kink - size) < abs(size) / 2 for kink in kinks)
-    if repeated > len(kinks) - repeated or not (kinks or (smooth and len(points) >= 5)):
+    smooth = fleet.rows["family"].iat[place] == "platinum" and len(points) >= 5
+    if repeated > len(kinks) - repeated or not (kinks or smooth):
         return None
-    if abs(2 * own[index] - size) < min(abs(size) / 3, 4 * max(sigma, scatter)):
+    sigma = fleet.sigma[place]
+    if abs(2 * own[index] - size) < min(abs(size) / 3, 4 * sigma):
         return Slip(size, "point_sign", float(points[index]))
-    return Slip(
-        size, "point" if abs(size) > 1.4 * _GROSS * sigma else "stray", float(points[index])
-    )
+    gross = abs(size) > (60 if kinks else 180) * sigma
+    return Slip(size, "point" if gross else "stray", float(points[index]))
 
 
-def _furthest(points: Floats, corrections: Floats) -> tuple[int, float, float]:
-    """The point whose omission straightens a curve most, and what `_off_line` says of it."""
-    centred = points - points.mean()
-    leverage = 1 / len(points) + centred**2 / np.sum(centred**2)
-    residual = (
-        corrections - corrections.mean() - centred * (centred @ corrections) / np.sum(centred**2)
-    )
-    index = int(np.argmax(residual**2 / (1 - leverage)))
-    return index, *_off_line(points, corrections, index)
+def _furthest(fleet: Fleet) -> tuple[Integers, Floats, Floats]:
+    """Per curve: the point whose omission straightens it most, how far that lies from the line
+    through the others, and how far points usually do."""
+    curves = fleet.curves
+    owner = np.repeat(np.arange(len(fleet)), curves.sizes)
+
+    def total(values: Floats) -> Floats:
+        return curves.reduce(np.add, values)
+
+    x = curves.points - (total(curves.points) / curves.sizes)[owner]
+    y = curves.corrections - (total(curves.corrections) / curves.sizes)[owner]
+    spread = np.maximum(total(x * x), 1e-12)[owner]
+    residual = y - x * total(x * y)[owner] / spread
+    freedom = np.maximum(1 - 1 / curves.sizes[owner] - x * x / spread, 1e-9)
+    gain = residual**2 / freedom
+    row = np.lexsort((-gain, owner))[curves.bounds[:-1]]
+    left = np.maximum(total(residual**2) - gain[row], 0)
+    scatter = pd.Series(np.sqrt(left / np.maximum(curves.sizes - 3, 1))).where(curves.sizes >= 4)
+    # A curve's few points can be nearly in line by chance; those of like instruments are not.
+    usual = scatter.groupby(fleet.codes("instrument_group", "unit")).transform("median")
+    scatter = scatter.clip(lower=1.3 * usual)
+    return row - curves.bounds[:-1], (residual / freedom)[row], scatter.to_numpy()
 
 
-def _off_line(points: Floats, corrections: Floats, index: int) -> tuple[float, float]:
-    """How far one point lies from the line through the others, and how far they do."""
+def _off_line(points: Floats, corrections: Floats, index: int) -> float:
+    """How far one point lies from the line through the others."""
     x, y = np.delete(points, index) - points[index], np.delete(corrections, index)
-    slope, at_point = np.polyfit(x, y, 1)
-    return float(corrections[index] - at_point), _rms(y - at_point - slope * x)
+    return float(corrections[index] - np.polyfit(x, y, 1)[1])
 
 
 def _rms(values: Floats) -> float:

@@ -152,7 +152,7 @@ class Between(Stretch):
         both = np.interp(value, points, curves)
         change = both.imag
 
-        fraction = (ticks - earlier.tick) * (1 / (later.tick - earlier.tick))
+        fraction: Floats = (ticks - earlier.tick) * (1 / (later.tick - earlier.tick))
         weight = fraction if self._model == "linear" else self._weight(ticks)
         zero = first_zero + (last_zero - first_zero) * weight
         scale = both.real + change * weight - zero
@@ -176,7 +176,7 @@ class Between(Stretch):
         if earlier.points[0] == later.points[0] and earlier.points[-1] == later.points[-1]:
             outside = self._outside(earlier, value, marks, 1.0)
         else:
-            outside = self._outside(earlier, value, marks, 1 - weight)
+            outside = self._outside(earlier, value, marks, 1.0 - weight)
             outside = outside + self._outside(later, value, marks, weight)
         own = earlier.uncertainty + (later.uncertainty - earlier.uncertainty) * weight
         return zero, scale, np.sqrt(own * own + 4 * variance + outside * outside), marks
@@ -205,7 +205,8 @@ class Between(Stretch):
     def _weight(self, ticks: Integers) -> Floats:
         if self._model == "step":
             return np.zeros(len(ticks))
-        age, earlier, later = map(self._age, (ticks, self.earlier.tick, self.later.tick))
+        age = self._age(ticks)
+        earlier, later = self._age(self.earlier.tick), self._age(self.later.tick)
         if self._model == "linear":
             return (age - earlier) / (later - earlier)
         return settling_weight(age, earlier, later, self.method.settling_years)

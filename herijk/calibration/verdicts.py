@@ -72,6 +72,7 @@ def judge(history: History, tables: Tables) -> Tables:
     )[(rows["part"] == "main").to_numpy() & ~case.impossible]
 
     over = np.flatnonzero(case.over & ~case.excused & ~case.impossible)
+    kinds = ["out_of_tolerance"] * len(over)
     messages = (
         f"{names[i].instrument} was out of tolerance on {names[i].date}. {reasons[i]} "
         "Use its corrected readings only, or leave out those flagged rejected_instrument."
@@ -81,7 +82,7 @@ def judge(history: History, tables: Tables) -> Tables:
         "verdicts": verdicts,
         "instrument_categories": categorise(judged, tables),
         "rejected_periods": _rejected_periods(judged),
-        "findings": findings_at(rows, over, "out_of_tolerance", case.largest[over], messages),
+        "findings": findings_at(rows, over, kinds, case.largest[over], messages),
     }
 
 
@@ -95,15 +96,17 @@ def _case(history: History, lowest: Floats, highest: Floats) -> _Case:
     as_judged = rounded(largest, np.where(lenient, fleet.rule("rounding_step"), 0))
     accepted = fleet.rows["accepted"].astype("boolean")
     # Rounding only ever let instruments through: it failed none that was within the limit.
-    by_limit = _unless_unset(within(np.minimum(as_judged, largest), tolerance), tolerance)
+    by_limit = within(np.minimum(as_judged, largest), tolerance)
+    recorded = accepted.notna().to_numpy()
+    passed = np.where(recorded, accepted.to_numpy(bool, na_value=False), by_limit)
     over = ~within(largest, tolerance) & ~np.isnan(tolerance)
     curves = fleet.curves
     own_largest = curves.reduce(np.maximum, np.abs(curves.corrections - history.lab_error))
     return _Case(
         largest=largest,
         tolerance=tolerance,
-        practised=pd.array(accepted.fillna(pd.Series(by_limit)), dtype="boolean"),
-        recorded=accepted.notna().to_numpy(),
+        practised=pd.arrays.BooleanArray(passed, ~recorded & np.isnan(tolerance)),
+        recorded=recorded,
         over=over,
         excused=over & within(own_largest, tolerance),
         impossible=(calibrations["anomaly"] == "impossible").to_numpy(),
@@ -116,7 +119,7 @@ def _unless_unset(passed: Mask, limit: Floats) -> pd.arrays.BooleanArray:
 
 
 def _reasons(case: _Case, names: list[Named], history: History) -> list[str]:
-    accepted = case.practised.to_numpy(object, na_value=None)
+    accepted = [None if passed is pd.NA else passed for passed in case.practised.tolist()]
     reasons = []
     for i, name in enumerate(names):
         largest = f"its largest correction, {name.amount(case.largest[i])},"

@@ -45,10 +45,12 @@ def names_of(rows: pd.DataFrame) -> list[Named]:
 
 
 def findings_at(
-    rows: pd.DataFrame, where: Integers, kind: str, size: Any, messages: Iterable[str]
+    rows: pd.DataFrame, where: Integers, kinds: Iterable[str], size: Any, messages: Iterable[str]
 ) -> pd.DataFrame:
     """Rows of `findings` about the calibrations at these places."""
     about = rows[["instrument_id", "calibrated_on", "unit", "source_id", "line"]].iloc[where]
     return about.reset_index(drop=True).assign(
-        kind=kind, size=np.asarray(size, dtype=float), message=pd.array(list(messages), dtype="str")
+        kind=pd.array(list(kinds), dtype="str"),
+        size=np.asarray(size, dtype=float),
+        message=pd.array(list(messages), dtype="str"),
     )

@@ -15,12 +15,12 @@ def deploy(fleet: SyntheticFleet) -> pd.DataFrame:
     passed = turns[~turns["failed"]].drop_duplicates(["station", "day"])
     relieved = passed.groupby("station")["day"].shift(-1).fillna(fleet.recipe.years * 365.25)
     failed_on = passed["sensor"].map(turns[turns["failed"]].set_index("sensor")["day"])
-    end_day = np.floor(np.fmin(relieved, failed_on))
+    end_day = np.floor(np.fmin(relieved.to_numpy(), failed_on.to_numpy()))
     served = passed[["instrument_id", "sensor", "station", "day"]].assign(
         station_id="SIM" + (passed["station"] + 1).astype("str").str.zfill(4),
         variable="air_pressure" if fleet.recipe.kind == "barometer" else "air_temperature",
         start=passed["calibrated_on"],
-        end=fleet.date(end_day.to_numpy()),
+        end=fleet.date(end_day),
         end_day=end_day,
     )
     return served[served["end_day"] > served["day"]].reset_index(drop=True)

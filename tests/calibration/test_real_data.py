@@ -1,0 +1,82 @@
+"""The reports' own tables."""
+
+import numpy as np
+import pytest
+
+from benchmarks import v221_leave_one_out as benchmark
+from herijk.calibration.history import analyse
+from herijk.calibration.records import complete
+from herijk.settings import Settings
+
+SENSOR = "01.02.203.068"
+
+
+def test_only_the_2009_calibration_of_sensor_068_should_have_been_rejected(bundled):
+    rows = bundled.sql("FROM verdicts WHERE instrument_id = ? ORDER BY calibrated_on", SENSOR)
+    assert rows["max_abs_correction"].tolist() == [0.074, 0.071, 0.091, 0.107]
+    assert rows["passed_as_practised"].all()
+    assert rows["passed_strict"].tolist() == [True, True, True, False]
+    assert not rows["passed_recommended"].any()
+    assert rows["should_have_been_rejected"].tolist() == [False, False, False, True]
+    wrong = bundled.table("wrongly_accepted")
+    assert wrong[["instrument_id", "category"]].to_numpy().tolist() == [
+        [SENSOR, "wrongly_accepted"]
+    ]
+
+
+def test_sensor_068_has_one_jump_and_two_gaps(bundled):
+    found = bundled.sql(
+        "SELECT kind, year(calibrated_on) FROM findings WHERE instrument_id = ? ORDER BY ALL",
+        SENSOR,
+    )
+    assert found.to_numpy().tolist() == [
+        ["jump", 2009],
+        ["out_of_tolerance", 2009],
+        ["record_gap", 1998],
+        ["record_gap", 2006],
+    ]
+    steps = bundled.sql("FROM calibrations WHERE instrument_id = ? ORDER BY calibrated_on", SENSOR)
+    assert steps["change"][1:].round(3).tolist() == [-0.002, -0.007, -0.025]
+
+
+def test_the_odd_constants_are_found(bundled):
+    odd = bundled.sql(
+        """SELECT DISTINCT c.name, c.instrument_id FROM instrument_constants c
+           JOIN findings f USING (instrument_id, source_id, line)
+           WHERE f.kind = 'constant_outlier' AND NOT c.usable"""
+    )
+    by_name = odd.groupby("name")["instrument_id"].agg(set)
+    assert by_name["v0"] >= {"1882", "1946", "5918"}
+    assert by_name["q"] == {"5697", "6246", "7336", "7338", "7963", "10118", "10120"}
+
+
+def test_the_young_yoshino_glass_settles_without_a_downward_jump(bundled):
+    rows = bundled.sql("FROM calibrations WHERE contains(instrument_group, 'Yoshino')")
+    assert set(rows["drift_model"]) == {"settling"}
+    assert rows.loc[rows["change"] < 0, "anomaly"].isna().all()
+    assert (rows["change"] < -0.05).sum() > 10
+
+
+@pytest.fixture(scope="module")
+def zero_points(build_archive, tmp_path_factory):
+    archive = benchmark.write_archive(tmp_path_factory.mktemp("v221") / "archive")
+    return benchmark.read_output(build_archive(archive).out)
+
+
+def test_the_table_of_errors_agrees_with_an_independent_computation(zero_points):
+    tables = complete({"calibration_points": zero_points[0], "instruments": zero_points[1]})
+    errors = analyse(tables, Settings()).tables["drift_model_errors"]
+    sums = errors.assign(squares=errors["rmse"] ** 2 * errors["left_out"]).groupby("model")
+    assert set(sums["left_out"].sum()) == {161}
+    rmse = np.sqrt(sums["squares"].sum() / 161) * 1000
+    assert (rmse["linear"], rmse["step"]) == pytest.approx((17.1, 32.1), abs=0.05)
+
+
+def test_zero_points_that_the_fit_has_not_seen_are_predicted_and_covered(zero_points):
+    points, instruments = zero_points
+    inner = benchmark.inner(points)
+    # The benchmark leaves out one at a time. Every sixth at once is quicker, and harder.
+    folds = [list(inner[inner % 6 == fold]) for fold in range(6)]
+    found = benchmark.predict(points, instruments, "auto", folds)
+    assert np.sqrt(np.mean(found["error"] ** 2)) <= 0.0153
+    assert 0.92 <= np.mean(found["error"].abs() <= found["interval"]) <= 0.98
