@@ -82,11 +82,12 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
         harvest.comparisons.append(reduced)
         pairs, labels = Pairs.of(reduced), reduced[_LABELS].to_dict("records")
         original = ~reduced["flags"].str.contains(COPIED_ROW.name).to_numpy(bool)
-        for at in reduced.groupby(_ONE_COMPARISON, dropna=False).indices.values():
-            if len(at := at[original[at]]):
-                last = labels[at[pairs.date[at].argmax()]]
-                superseded = _key(last) in certified
-                _judge(pairs[at], last, instruments.get(name, {}), superseded, settings, harvest)
+        groups = reduced.groupby(_ONE_COMPARISON, dropna=False).ngroup().to_numpy()
+        for group in np.unique(groups[original]):
+            at = np.flatnonzero(original & (groups == group))
+            last = labels[at[pairs.date[at].argmax()]]
+            superseded = _key(last) in certified
+            _judge(pairs[at], last, instruments.get(name, {}), superseded, settings, harvest)
         histories.pop(name, None)
 
 
