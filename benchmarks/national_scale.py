@@ -3,7 +3,7 @@
 Usage: python benchmarks/national_scale.py BENCH WORK [SENSORS ...]
 
 BENCH holds make_archive.py, which writes 500,000 readings per sensor, and plain_script.py, the
-baseline. WORK is a scratch folder: allow 10 GB, and 16 GB of memory for the baseline, at 200 sensors.
+baseline. WORK is a scratch folder: allow 10 GB at 200 sensors, and 16 GB of memory.
 """
 
 import argparse

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from herijk.stages.validation import Validated
 from herijk.stages.workspace import Workspace
 from herijk.store.cache import Cache, digest
 from herijk.store.checking import require_valid
+from herijk.store.constant_columns import constants_of, in_common
 from herijk.store.parquet import Part, open_writer, read_table, write_table
 from herijk.store.tables import Schema, arrow_schema, to_frame
 
@@ -39,7 +41,7 @@ class CorrectedReadings:
     _types: pa.Schema
 
     @property
-    def row_counts(self) -> dict[str, int]:
+    def row_counts(self) -> dict[str, Any]:
         return {
             "readings": sum(part.rows for part in self.parts),
             "readings that were corrected anew": self.recomputed,
@@ -85,14 +87,15 @@ def correct_readings(
         key = digest(folder.name, part.name, scene.key, [file.parts[-2:] for file in attached])
         tasks.append(_Task(key, folder, part, source_id, scene, attached, schema, cache))
 
-    facts = {task.key: cache.get(task.key) for task in tasks}
-    stale = [task for task in tasks if facts[task.key] is None]
+    cached = {task.key: cache.get(task.key) for task in tasks}
+    stale = [task for task in tasks if cached[task.key] is None]
     done = workspace.workers.map(_correct_part, stale, "Correcting readings")
-    facts |= {task.key: found for task, found in zip(stale, done, strict=True)}
+    facts: dict[str, Any] = cached | dict(zip((task.key for task in stale), done, strict=True))
 
     parts = [
-        Part(cache.folder / task.key / _READINGS, task.key, task.source_id, facts[task.key]["rows"])
+        Part(file, task.key, task.source_id, facts[task.key]["rows"], facts[task.key]["constants"])
         for task in tasks
+        for file in [cache.folder / task.key / _READINGS]
     ]
     tallies = [read_table(cache.folder / task.key / _TALLIES) for task in tasks]
     months = series_months(pa.concat_tables([TALLY.empty_table(), *tallies]))
@@ -109,7 +112,7 @@ def correct_readings(
     )
 
 
-def _correct_part(task: _Task) -> dict[str, int]:
+def _correct_part(task: _Task) -> dict[str, Any]:
     types = arrow_schema(task.schema)
     attached = Temperatures(task.attached)
     repeats = np.zeros(task.part.rows, dtype=bool)
@@ -120,8 +123,8 @@ def _correct_part(task: _Task) -> dict[str, int]:
         repeats[listed["row"].to_numpy()] = True
     file = task.folder / task.part.name
     texts = [field.name for field in pq.read_schema(file) if field.type == pa.string()]
-    facts = {"rows": 0, "unexplained": 0, "published": 0}
-    tallies, writer = [], None
+    facts: dict[str, Any] = {"rows": 0, "unexplained": 0, "published": 0}
+    tallies, constants, writer = [], [], None
     with task.cache.draft() as draft, pq.ParquetFile(file, read_dictionary=texts) as staged:
         try:
             for group in range(staged.num_row_groups):
@@ -132,6 +135,7 @@ def _correct_part(task: _Task) -> dict[str, int]:
                 writer = writer or open_writer(draft / _READINGS, batch.rows.schema)
                 writer.write_table(batch.rows)
                 tallies.append(batch.tallies)
+                constants.append(constants_of(batch.rows))
                 facts["rows"] += len(batch.rows)
                 facts["unexplained"] += batch.unexplained
                 facts["published"] += len(table) - batch.rows["published_value"].null_count
@@ -139,5 +143,6 @@ def _correct_part(task: _Task) -> dict[str, int]:
             if writer:
                 writer.close()
         write_table(draft / _TALLIES, pa.concat_tables(tallies))
+        facts["constants"] = in_common(constants)
         task.cache.put(task.key, draft, facts)
     return facts

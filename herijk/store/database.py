@@ -9,6 +9,8 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
+from herijk.store import constant_columns
+from herijk.store.constant_columns import Constants
 from herijk.store.engine import connect, literal, parquet_scan, quoted
 from herijk.store.layout import DATABASE, Layout
 from herijk.store.parquet import EVER_CHANGING, Part
@@ -37,14 +39,16 @@ def build_database(
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """Write the database in `layout.next`, and keep it open for the caller to read."""
     file = layout.next / DATABASE
-    kept = _reuse(file, parts[_KEPT], previous)
+    constants = _constants(parts[_KEPT])
+    same_shape = constants == _constants(previous.parts.get(_KEPT, []))
+    kept = _reuse(file, parts[_KEPT], previous) if same_shape else set()
     with connect(layout.scratch, file) as db:
         if kept:
             _clear(db, kept)
         statements = []
         for name, schema in catalog.outputs.items():
             if not (kept and name == _KEPT):
-                columns = (_definition(name, field) for field in arrow_schema(schema))
+                columns = (_definition(name, field, constants) for field in arrow_schema(schema))
                 statements.append(f"CREATE TABLE {quoted(name)} ({', '.join(columns)})")
                 statements += _comments("TABLE", name, schema)
         for name, schema in catalog.views.items():
@@ -52,11 +56,21 @@ def build_database(
             statements += _comments("VIEW", name, schema)
         for name, own in parts.items():
             wanted = [p for p in own if p.rows and not (name == _KEPT and p.source_id in kept)]
+            stored = [
+                c for c in catalog.outputs[name].columns if name != _KEPT or c not in constants
+            ]
             if wanted:
-                scan = parquet_scan([part.file for part in wanted])
-                statements.append(f"INSERT INTO {quoted(name)} FROM {scan}")
+                scan, names = parquet_scan([p.file for p in wanted]), ", ".join(map(quoted, stored))
+                statements.append(
+                    f"INSERT INTO {quoted(name)} ({names}) SELECT {names} FROM {scan}"
+                )
         db.execute(";".join(["BEGIN", *statements, "COMMIT", "CHECKPOINT"]))
         yield db
+
+
+def _constants(parts: Sequence[Part]) -> Constants:
+    is_large = sum(part.rows for part in parts) >= constant_columns.WORTH_IT_FROM_ROWS
+    return constant_columns.in_common(part.constants for part in parts) if is_large else {}
 
 
 def by_source(parts: Sequence[Part]) -> dict[int, list[Part]]:
@@ -102,10 +116,13 @@ def _clear(db: duckdb.DuckDBPyConnection, kept: set[int]) -> None:
     db.execute(";".join(["BEGIN", *statements, "COMMIT"]))
 
 
-def _definition(table: str, field: pa.Field) -> str:
+def _definition(table: str, field: pa.Field, constants: Constants) -> str:
     definition = f"{quoted(field.name)} {sql_type(field.type)}"
     if table != _KEPT:
         return definition
+    if field.name in constants:
+        constant = constant_columns.generated(constants[field.name], sql_type(field.type))
+        return f"{definition} {constant}"
     # Left to itself, DuckDB tries every method on every column, which slows the load by a fifth.
     by_type = {pa.string(): "dictionary", pa.float64(): "rle"}.get(field.type, "bitpacking")
     return f"{definition} USING COMPRESSION {'alp' if field.name in EVER_CHANGING else by_type}"

@@ -1,10 +1,12 @@
 """Write Parquet files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from herijk.store.constant_columns import Constants
 
 _COUNTERS = ("time_utc", "line")
 EVER_CHANGING = ("raw_value", "value", "scale_correction", "corrected_value", "uncertainty")
@@ -20,6 +22,7 @@ class Part:
     """A digest of all that its rows depend on."""
     source_id: int
     rows: int
+    constants: Constants = field(default_factory=dict)
 
 
 def open_writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:

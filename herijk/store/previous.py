@@ -36,7 +36,10 @@ def write_manifest(folder: Path, parts: Mapping[str, Sequence[Part]]) -> None:
         "format_version": FORMAT_VERSION,
         "database": stamp(folder / DATABASE),
         "tables": {
-            table: [[part.file.name, part.key, part.source_id, part.rows] for part in files]
+            table: [
+                [part.file.name, part.key, part.source_id, part.rows, part.constants]
+                for part in files
+            ]
             for table, files in parts.items()
         },
     }

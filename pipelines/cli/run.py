@@ -1,5 +1,6 @@
 """`herijk run`."""
 
+import gc
 import logging
 import shlex
 import shutil
@@ -37,10 +38,10 @@ def run(
 
     Exit status: 0 published; 1 published, but a data file could not be read; 2 nothing published.
     """
-    from herijk.summary import directions
-
     with _logging():
         published = _materialise(archive or bundled("data"), out, force, scheduler)
+    from herijk.summary import directions
+
     command = "herijk" if shutil.which("herijk") else shlex.quote(sys.argv[0])
     print(published.summary, directions(out, command), sep="\n\n")
     if published.unreadable or (strict and published.row_counts["quarantine"]):
@@ -48,10 +49,11 @@ def run(
 
 
 def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -> "Published":
-    import dagster as dg
-    import duckdb
+    with _without_collections():
+        import dagster as dg
+        import duckdb
 
-    from pipelines.job import JOB, job_definitions
+        from pipelines.job import JOB, job_definitions
 
     job = job_definitions(archive, out, force=force, scheduler=scheduler).resolve_job_def(JOB)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
@@ -73,6 +75,19 @@ def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -
             ) from None
         raise cause from None
     return result.output_for_node("published_output")
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Imports make many objects that all stay, and searching them for garbage is wasted."""
+    is_first = "dagster" not in sys.modules
+    gc.disable()
+    try:
+        yield
+    finally:
+        if is_first:
+            gc.freeze()
+        gc.enable()
 
 
 @contextmanager

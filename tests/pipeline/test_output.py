@@ -13,7 +13,8 @@ import pytest
 import herijk
 import schemas
 from herijk.flags import ALL_FLAGS
-from tests.pipeline.small_archive import content
+from herijk.store import constant_columns
+from tests.pipeline.small_archive import FILES, content
 
 OLD_DUCKDB = Path(sys.prefix) / "duckdb-1.1"
 CONTRACT = {
@@ -37,6 +38,23 @@ CONTRACT = {
     "comparisons": "",
     "breaks": "station_id variable date cause size uncertainty",
 }
+
+
+@pytest.fixture(scope="module")
+def built_as_if_large(build_archive):
+    """With constant columns generated, and updated once in place."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(constant_columns, "WORTH_IT_FROM_ROWS", 1)
+        return build_archive(FILES).again({"b.csv": FILES["b.csv"].replace("21.0", "22.0")})
+
+
+def test_constant_columns_read_like_any_other(built_as_if_large, bundled):
+    run = built_as_if_large
+    assert "GENERATED" in run.sql("FROM duckdb_tables() WHERE table_name = 'readings'").sql[0]
+    assert len(content(run)["readings"]) == 7
+    described = "SELECT column_name, data_type, comment FROM duckdb_columns() WHERE table_name = ?"
+    assert run.sql(described, "readings").equals(bundled.sql(described, "readings"))
+    assert len(run.sql("FROM readings WHERE unit = 'degC' AND published_value IS NULL")) == 7
 
 
 def test_the_bundled_archive_ends_with_a_short_summary(bundled):
@@ -110,8 +128,10 @@ def test_the_output_says_what_made_it(bundled):
 
 
 @pytest.mark.skipif(not OLD_DUCKDB.is_dir(), reason="`make test` installs DuckDB 1.1")
-def test_a_moved_output_opens_in_duckdb_1_1(bundled, tmp_path):
-    moved = shutil.copytree(bundled.out, tmp_path / "moved", ignore=shutil.ignore_patterns(".*"))
+@pytest.mark.parametrize("output", ["bundled", "built_as_if_large"])
+def test_a_moved_output_opens_in_duckdb_1_1(request, output, tmp_path):
+    run = request.getfixturevalue(output)
+    moved = shutil.copytree(run.out, tmp_path / "moved", ignore=shutil.ignore_patterns(".*"))
     script = """
 import duckdb, json, sys
 db = duckdb.connect(sys.argv[1], read_only=True)
@@ -124,7 +144,7 @@ print(json.dumps([duckdb.__version__, {name: len(db.table(name).fetchall()) for 
     )
     version, counts = json.loads(printed)
     assert version.startswith("1.1.")
-    assert counts == {name: len(bundled.table(name)) for name in schemas.OUTPUTS | schemas.VIEWS}
+    assert counts == {name: len(run.table(name)) for name in schemas.OUTPUTS | schemas.VIEWS}
 
 
 def test_the_library_loads_without_dagster():
