@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -79,6 +79,20 @@ def knots_of(calibrations: Sequence[Calibration], indices: Sequence[int]) -> lis
         shape_from = next((i for i in members if len(calibrations[i].points) > 1), shape_from)
         parts = [_complete(calibrations, i, shape_from, tick) for i in members]
         knots.append(parts[0] if len(parts) == 1 else _average(parts))
+    return _doubt_borrowed_curves(knots)
+
+
+def _doubt_borrowed_curves(knots: list[Knot]) -> list[Knot]:
+    """A change of shape that a later curve shows as a jump may have come before any zero point."""
+    own = [i for i, knot in enumerate(knots) if set(knot.zero_from) & set(knot.scale_from)]
+    for first, last in pairwise(own):
+        before, after = knots[first], knots[last]
+        if after.jumped:
+            turn = float(np.ptp(after.at(before.points) - before.corrections))
+            for i in range(first + 1, last):
+                chance = (knots[i].tick - before.tick) / (after.tick - before.tick)
+                wider = float(np.hypot(knots[i].uncertainty, 2 * turn * np.sqrt(chance)))
+                knots[i] = replace(knots[i], uncertainty=wider, jumped=True)
     return knots
 
 

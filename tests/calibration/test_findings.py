@@ -103,6 +103,9 @@ def test_a_jump_has_its_interval_size_and_uncertainty():
 def test_a_change_of_slope_is_seen_across_a_zero_point():
     found = analysed(history("a", [CURVE, -0.04, CURVE + 0.002 * BATH]))
     assert found.found() == [("jump", 2006)]
+    # It may have come before the zero point, which could not show it.
+    _, _, uncertainty, flags = found.at("a", "2003-01-01", 35)
+    assert (uncertainty > 0.002 * 35, flags) == (True, "spans_jump")
 
 
 def test_a_rough_calibration_shows_no_jump():
