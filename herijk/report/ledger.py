@@ -34,9 +34,9 @@ _FORMATS = """
            sum(rows_accepted)::BIGINT AS accepted, sum(rows_quarantined)::BIGINT AS quarantined
     FROM sources WHERE status = 'read' GROUP BY format ORDER BY read DESC, format
 """
-_AUDIT = """
+_AUDIT = f"""
     SELECT path, station_id, outcome, readings, year(first_time) AS first, year(last_time) AS last,
-           median_difference, a.message
+           median_difference, a.message, source_id IN {SYNTHETIC} AS synthetic
     FROM reduction_audit a JOIN sources USING (source_id)
 """
 _AUDIT_ORDER = """list_position(['mistake', 'unexplained', 'not_auditable', 'reproduced'], outcome),

@@ -86,7 +86,7 @@ def test_the_curves_are_those_of_tr328_tabel_5(report):
         ["2006-08-30", 35, -0.091],
         ["2009-02-12", 35, -0.107],
     ]
-    assert plot.evaluate("plot => plot.layout.shapes.map(({y0, y1}) => [y0, y1])") == [[-0.1, 0.1]]
+    assert plot.evaluate("({layout: {shapes: [band]}}) => [band.y0, band.y1]") == [-0.1, 0.1]
 
 
 def test_search_finds_a_station_by_name_and_filters_the_answer(report):

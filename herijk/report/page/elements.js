@@ -42,8 +42,9 @@ function rowsOf(shelf, item, name) {
 }
 
 // A table of `rows` by `columns`, each [heading, cell of a row, class]. `source` has them all.
-function table(rows, columns, source) {
+function table(rows, offered, source) {
   if (!rows.length) return [];
+  const columns = offered.filter(([, cell]) => rows.some((row) => cell(row) !== null));
   const head = columns.map(([text, , className = ""]) => element("th", { className }, text));
   const cells = (row) => columns.map(([, cell, className = ""]) => element("td", { className }, cell(row)));
   const node = element("table", {},

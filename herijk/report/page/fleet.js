@@ -78,7 +78,7 @@ function offsetsFigure(group, members) {
         error_y: errorBars(offsets.map((one) => one.uncertainty), AMBER),
       },
     ],
-    { xaxis: timeAxis(), yaxis: quantityAxis("Change since the last calibration", group.unit) });
+    { xaxis: timeAxis(), yaxis: { ...quantityAxis("Change since the last calibration", group.unit), rangemode: "tozero" } });
 }
 
 function groupPanel(group) {

@@ -30,10 +30,20 @@ function curvesFigure(item, calibrations) {
     };
   });
   const { tolerance } = curves.at(-1);
-  const shapes = !tolerance ? [] : named("tolerance", [{
-    type: "rect", xref: "paper", x0: 0, x1: 1, y0: -tolerance, y1: tolerance, layer: "below",
-    fillcolor: tint(GREEN, 0.1), line: { color: tint(GREEN, 0.6), width: 1 },
-  }]);
+  const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
+  const edge = (y) => ({ ...across, type: "line", y0: y, y1: y, line: { color: GREEN, width: 1.5 } });
+  const shapes = !tolerance ? [] : [
+    { ...across, type: "rect", y0: -tolerance, y1: tolerance, fillcolor: tint(GREEN, 0.09), line: { width: 0 } },
+    edge(-tolerance),
+    edge(tolerance),
+  ];
+  const key = [
+    tolerance && `Green is the tolerance, ±${tolerance} ${symbol(item.unit)}.`,
+    curves.length > 1 && "Darker is later.",
+    curves.some((one) => one.verdict === "wrong") && "Red should have been rejected.",
+    curves.some((one) => one.verdict === "rejected") && "Amber was rejected.",
+    curves.some((one) => !one.used) && "Dotted is not used.",
+  ];
   // An edge of the band is in view only if a curve lies on that side of zero.
   const reach = (sign) => {
     const furthest = Math.max(...curves.flatMap((one) => one.corrections.map((size) => sign * size)));
@@ -41,7 +51,7 @@ function curvesFigure(item, calibrations) {
   };
   return figure(
     "Calibration curves",
-    "Darker is later. Red should have been rejected, amber was rejected, and dotted is not used.",
+    key.filter(Boolean).join(" "),
     traces,
     {
       xaxis: { ...quantityAxis("Reading", item.unit), zeroline: false },
@@ -67,8 +77,7 @@ function driftFigure(item, calibrations) {
   const rejections = rowsOf(DATA.instruments, item, "rejections");
   return figure(
     drift.at === 0 ? "Zero-point drift" : `Drift at ${drift.at} ${symbol(item.unit)}`,
-    `The correction as applied, by the ${drift.model} model. ` +
-      "The band is the uncertainty of calibration and drift.",
+    `As applied, by the ${drift.model} model, with the uncertainty of calibration and drift.`,
     [
       band(x, drift.correction, drift.uncertainty, BLUE, { name: "uncertainty" }),
       { x, y: drift.correction, name: "applied", mode: "lines", line: { color: BLUE, width: 1.8 } },
@@ -91,7 +100,7 @@ function instrumentPanel(item) {
   return [
     facts(item.id, [item.wrong && badge("wrong", VERDICTS.wrong), item.synthetic && badge("synthetic")], [
       words(item.kind) ?? "kind unknown", item.maker, item.model, words(item.status),
-      some(calibrations.total, "calibration"), some(item.readings, "reading"),
+      some(calibrations.total, "calibration"), item.readings && some(item.readings, "reading"),
     ]),
     figures(curvesFigure(item, calibrations), driftFigure(item, calibrations)),
     ...table(calibrations, [
