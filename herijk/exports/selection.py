@@ -90,6 +90,8 @@ class Selection:
         """What `count` has seen, in sentences."""
         tally, noun = self._tally, str(self.step)
         notes = [f"They hold the corrected values of {counted(tally['valued'], noun)}."]
+        if self._is_synthetic():
+            notes.append("Some of the chosen readings are synthetic: do not use them as data.")
         if tally["empty"]:
             why = "`flags` says why" if self.step == Step.READING else "too little is corrected"
             notes.append(f"Given as missing: {counted(tally['empty'], noun)} ({why}).")
@@ -104,6 +106,12 @@ class Selection:
                 " readings that disagree. One of them is used: see `unique_readings`."
             )
         return notes
+
+    def _is_synthetic(self) -> bool:
+        wanted, parameters = self._series_filter()
+        query = f"""FROM series_months JOIN sources USING (source_id)
+            WHERE {wanted} AND path ILIKE '%synthetic%' LIMIT 1"""
+        return bool(self.db.execute(query, parameters).fetchall())
 
     def _distinct(self, column: str) -> list[str]:
         query = f"SELECT DISTINCT {column} FROM series_months WHERE {column} IS NOT NULL ORDER BY 1"
