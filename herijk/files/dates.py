@@ -78,10 +78,11 @@ def parse_days(
         absent = is_missing(text, missing)
         days = _read_days(nulled(text, absent))
         unread = np.array([day is None for day in days], dtype=bool) & ~absent
-        year, month, day, precision, form, short = (
+        fields: list[np.ndarray] = [
             np.array([(each or Day(0))[field] for each in days], dtype=kind)
             for field, kind in enumerate((int, int, int, str, str, bool))
-        )
+        ]
+        year, month, day, precision, form, short = fields
         open_order = form == "open"
         settled = order if isinstance(order, str) else None
         if settled is None and (open_order & ~short).any():

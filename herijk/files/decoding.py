@@ -119,8 +119,8 @@ def _western_or_utf8(file: Path, path: str) -> str:
             points = np.frombuffer(
                 decoder.decode(chunk).encode("utf-32-le", "surrogatepass"), "<u4"
             )
-            escaped = np.count_nonzero((points >= 0xDC80) & (points <= 0xDCFF))
-            good, bad = good + np.count_nonzero(points > 127) - escaped, bad + escaped
+            escaped = int(np.count_nonzero((points >= 0xDC80) & (points <= 0xDCFF)))
+            good, bad = good + int(np.count_nonzero(points > 127)) - escaped, bad + escaped
             if strange is None and (found := _NOT_WESTERN.search(chunk)):
                 strange = position + found.start(), found[0]
         position += len(chunk)
@@ -135,14 +135,14 @@ def _western_or_utf8(file: Path, path: str) -> str:
 
 
 def _rewrite(file: Path, path: str, encoding: str, target: Path) -> None:
-    line = 1
+    line, sound = 1, False
     with (
         file.open(encoding=encoding, errors="replace") as source,
         target.open("w", encoding="utf-8", errors="replace", newline="") as out,
     ):
         try:
             while text := source.read(_CHUNK):
-                if "\ufffd" in text and not _decodes(file, encoding):
+                if "\ufffd" in text and not (sound := sound or _decodes(file, encoding)):
                     line += text.count("\n", 0, text.index("\ufffd"))
                     raise InputError(path, f"has bytes that are not {encoding}. {_REMEDY}", line)
                 line += text.count("\n")

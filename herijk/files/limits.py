@@ -18,6 +18,7 @@ SHEET_CELLS = 10_000_000
 
 HEAD_ROWS = 200
 """The rows in which a file must show what it is."""
+HEAD_BYTES = 2**22
 BATCH_ROWS = 250_000
 BATCH_CELLS = 8_000_000
 BATCH_BYTES = 16 * 2**20

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 
 from herijk.arrays import Mask
 
-Cells = pa.Array | Sequence[str]
+Cells: TypeAlias = pa.Array | Sequence[str]
 
 MISSING_MARKS = frozenset(
     {"", "-", "--", "---", "–", "—", "−", "?", ".", "..", "...", "…", "na", "n/a", "n.a.", "#n/a"}

@@ -83,7 +83,16 @@ class Sheet(ABC):
     @cached_property
     def head(self) -> list[Row]:
         """The first rows, by which the format is recognised."""
-        return list(islice(self.rows(), limits.HEAD_ROWS))
+        return self.first_rows(after=-1)
+
+    def first_rows(self, after: int) -> list[Row]:
+        """The first rows below line `after`."""
+        rows, size = [], 0
+        for row in islice((row for row in self.rows() if row.line > after), limits.HEAD_ROWS):
+            rows.append(row)
+            if (size := size + len(row.text)) > limits.HEAD_BYTES:
+                break
+        return rows
 
     def rows(self) -> Iterator[Row]:
         """Every row that is not empty, with errata applied."""

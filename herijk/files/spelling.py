@@ -63,6 +63,9 @@ def read_day(text: str) -> Day | None:
     (1966, 3, 1, 'month')
     """
     text = _WEEKDAY.sub("", " ".join(text.lower().translate(_DASHES).split()))
+    if re.fullmatch(r"\d{4,8}\.\d+", text):
+        # A whole number that went through floating point. Any other may be a decimal year.
+        return read_day(text[:-2]) if text.endswith(".0") else None
     if text.isascii() and text.isdigit() and len(text) > 4:
         return _compact(text)
     if found := _NUMERIC.fullmatch(text):

@@ -28,7 +28,6 @@ from herijk.files.splitting import (
 from herijk.settings.hints import FileHints
 
 _SEP_LINE = re.compile(r'"?sep=([^\w"])"?[,;\t]*', re.IGNORECASE)
-_HEAD_BYTES = 2**22
 
 
 def text_sheets(
@@ -37,9 +36,10 @@ def text_sheets(
     """The file under each delimiter that it may have, the likeliest first."""
     with text.file.open("rb") as stream:
         lines, size = [], 0
-        for line in islice(filter(bytes.strip, stream), limits.HEAD_ROWS):
+        start = max(0, (hints.header_line or 0) - 1)
+        for line in islice(filter(bytes.strip, islice(stream, start, None)), limits.HEAD_ROWS):
             lines.append(_decode(line))
-            if (size := size + len(line)) > _HEAD_BYTES:
+            if (size := size + len(line)) > limits.HEAD_BYTES:
                 break
     stated = _SEP_LINE.fullmatch(lines[0]) if lines else None
     if hints.delimiter is not None:
@@ -80,7 +80,8 @@ class TextSheet(Sheet):
             lines = map(_decode, stream)
             ahead: deque[str] = deque()
             number = 1
-            while ahead or ahead.extend(islice(lines, 1)) or ahead:
+            while (line := ahead.popleft() if ahead else next(lines, None)) is not None:
+                ahead.appendleft(line)
                 count = 1
                 if '"' in ahead[0]:
                     ahead.extend(islice(lines, limits.QUOTED_LINES - len(ahead)))

@@ -20,10 +20,8 @@ from herijk.files.parsed import (
 )
 from herijk.physics.units import UNITS, canonical_unit
 
-_YES = ("true", "t", "yes", "y", "1", "1.0", "ja", "j", "waar", "wahr", "ok", "goedgekeurd")
-_YES += ("accepted", "passed", "pass", "bestanden")
-_NO = ("false", "f", "no", "n", "0", "0.0", "nee", "neen", "nein", "onwaar", "falsch")
-_NO += ("afgekeurd", "rejected", "failed", "fail", "abgelehnt")
+_YES = "true t yes y 1 1.0 ja j waar wahr ok goedgekeurd accepted passed pass bestanden"
+_NO = "false f no n 0 0.0 nee neen nein onwaar falsch afgekeurd rejected failed fail abgelehnt"
 
 KNOWN_UNITS = f"Write one of {', '.join(UNITS)}."
 
@@ -59,7 +57,8 @@ def parse_booleans(cells: Cells, missing: Sequence[str] = ()) -> Parsed:
     """Yes or no, in English, Dutch or German."""
 
     def parse(text: pa.StringArray) -> Parsed:
-        yes, no = (mask(pc.is_in(pc.utf8_lower(text), pa.array(words))) for words in (_YES, _NO))
+        lower = pc.utf8_lower(text)
+        yes, no = (mask(pc.is_in(lower, pa.array(words.split()))) for words in (_YES, _NO))
         bad = ~(yes | no | is_missing(text, missing))
         faults = faults_of((bad, "bad_boolean", "is neither yes nor no. Write one of the two."))
         return Parsed(pa.array(yes, mask=~(yes | no)), text, faults)

@@ -40,6 +40,8 @@ class Body:
         self._sheet, self._layout = sheet, layout
         self._header = heading.row
         below = [row for row in sheet.head if row.line > heading.row.line]
+        if len(below) < len(sheet.head) / 2:
+            below = sheet.first_rows(heading.row.line)
         self._units = below[0] if below and _holds_units(below[0], heading, layout) else None
         self.heading = _with_units(heading, self._units) if self._units else heading
         self.first_rows = below[1:] if self._units else below

@@ -69,8 +69,7 @@ def header_rows(sheet: Sheet) -> list[Row]:
     """The rows that could be the header. A hint that numbers the columns needs none."""
     hints = sheet.hints
     if hints.header_line:
-        rows = (row for row in sheet.rows() if row.line >= hints.header_line)
-        row = next(rows, None)
+        row = next((row for row in sheet.rows() if row.line >= hints.header_line), None)
         return [row if row and row.line == hints.header_line else Row(hints.header_line, (), "")]
     none = [Row(0, (), "")] if hints.columns or hints.observations else []
     if hints.header_line == 0 and (not sheet.head or sheet.head[0].line):

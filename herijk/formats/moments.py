@@ -15,7 +15,15 @@ from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import Parsed, as_text, by_distinct, faults_of, mask, matches
 from herijk.files.sheet import Row, Sheet
 from herijk.files.spelling import month_number, read_zone
-from herijk.files.times import DAY_ZERO, Clocks, Zone, at_clock, parse_clock_column, parse_times
+from herijk.files.times import (
+    DAY_ZERO,
+    Clocks,
+    Zone,
+    at_clock,
+    parse_clock_column,
+    parse_clocks,
+    parse_times,
+)
 from herijk.formats.conventions import Conventions
 from herijk.formats.heading import Place, Plan
 from herijk.settings.hints import offset_seconds
@@ -62,7 +70,7 @@ class Moments:
             [date[:4] in years for date in dates.to_pylist()], dtype=bool
         )
         dated = (timed | matches(dates, r"\d+[-/]\d+[-/]\d+")) & ~placeholders
-        return 2 * np.count_nonzero(dated) <= len(dated)
+        return 2 * int(np.count_nonzero(dated)) <= len(dated)
 
     def spread_dates(self, cells: Mapping[str, pa.Array]) -> Parsed:
         """The date from a column of its own, or from year, month and day."""
@@ -119,6 +127,12 @@ class Moments:
                     bad = (count < 0) | (count >= 60) | (seconds > 86400)
                     faults = faults_of((bad, "bad_time", f"is not a valid {part}. Correct it."))
                     take(Parsed(cells[part], cells[part], faults), part)
+        if np.isnan(seconds).any() and ("date" in cells or not dated):
+            # The date may carry a time of its own. Midnight is only how programs write a date.
+            own = parse_clocks(split_clock(as_text(cells["date" if dated else "time"]))[1])
+            use = np.isnan(seconds) & (own.seconds > 0)
+            seconds = np.where(use, own.seconds, seconds)
+            zones = np.where(use, own.zone_seconds, zones)
         if self._hints.time_of_day is not None:
             usual = parse_clock_column(pa.array([self._hints.time_of_day]), ()).seconds[0]
             seconds = np.where(np.isnan(seconds), usual, seconds)
@@ -152,6 +166,12 @@ class Moments:
     def _zone(self, places: Sequence[Place]) -> Zone:
         """The zone of times that state none: from the hints, else the heading, else UTC."""
         hints = self._hints
+        if hints.clocks > 1:
+            raise InputError(
+                self._sheet.path,
+                "has more than one of utc_offset, mean_time_longitude and time_zone, from "
+                "different patterns in herijk.toml. Narrow the patterns.",
+            )
         if hints.utc_offset is not None:
             return offset_seconds(hints.utc_offset)
         if hints.mean_time_longitude is not None:

@@ -101,8 +101,7 @@ def _check(sheet: Sheet, layout: Layout, heading: Heading) -> None:
 def _unread_zones(sheet: Sheet, layout: Layout, heading: Heading) -> list[str]:
     """A column that would change the times must not be passed over."""
     hints = sheet.hints
-    clocks = (hints.utc_offset, hints.mean_time_longitude, hints.time_zone)
-    if clocks != (None,) * 3 or not any(column.type == "time" for column in layout.columns):
+    if hints.clocks or not any(column.type == "time" for column in layout.columns):
         return []
     below = [row.cells for row in sheet.head if row.line > heading.row.line]
     return [

@@ -170,9 +170,14 @@ class FileHints(Observation):
     time_zone: Annotated[str, AfterValidator(_zone)] | None = None
     """For clock time with summer time, from 1970 on: "Europe/Amsterdam"."""
 
+    @property
+    def clocks(self) -> int:
+        """How many of the hints say what the file's clock is."""
+        clocks = (self.utc_offset, self.mean_time_longitude, self.time_zone)
+        return sum(clock is not None for clock in clocks)
+
     @model_validator(mode="after")
     def _one_clock(self) -> "FileHints":
-        clocks = (self.utc_offset, self.mean_time_longitude, self.time_zone)
-        if sum(clock is not None for clock in clocks) > 1:
+        if self.clocks > 1:
             raise ValueError("keep only one of utc_offset, mean_time_longitude and time_zone")
         return self

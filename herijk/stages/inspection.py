@@ -1,5 +1,6 @@
 """Read files as a run would, and keep only what is needed to show how they were understood."""
 
+import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -47,7 +48,7 @@ def archive_around(path: Path) -> Path | None:
     """The nearest folder at or above `path` that has a settings file."""
     if not path.exists():
         raise HerijkError(f"There is no file or folder {path}.")
-    start = path.resolve() if path.is_dir() else path.parent.resolve()
+    start = _absolute(path if path.is_dir() else path.parent)
     return next(
         (each for each in (start, *start.parents) if (each / SETTINGS_FILE).is_file()), None
     )
@@ -57,7 +58,7 @@ def inspect(
     path: Path, archive: Path | None, settings: Settings, schemas: Mapping[str, Schema], rows: int
 ) -> Iterator[Inspection]:
     """Every source at or below `path`, with its first `rows` rows and faults."""
-    target = path.resolve() if path.is_dir() else path.parent.resolve() / path.name
+    target = _absolute(path)
     if archive is None and not path.is_dir():
         # Outside an archive, the folder may be anything. Look for errata beside the file only.
         archive = target.parent
@@ -84,6 +85,11 @@ def inspect(
                 yield _inspect(source, schemas, rows)
     for error in errors_of_lost_errata(errata, seen) if inside == "." else ():
         yield Inspection(error.path, "unreadable", message=str(error))
+
+
+def _absolute(path: Path) -> Path:
+    # Not resolve(): a folder that is linked into an archive has that archive's settings.
+    return Path(os.path.normpath(path.absolute()))
 
 
 def _inspect(source: Source, schemas: Mapping[str, Schema], rows: int) -> Inspection:

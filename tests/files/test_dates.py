@@ -26,6 +26,7 @@ def moments(result):
         ("25-3-1990 14u30", "1990-03-25 14:30"),
         ("3/25/1990 12:15 AM", "1990-03-25 00:15"),
         ("19900325", "1990-03-25 00:00"),
+        ("19900325.0", "1990-03-25 00:00"),
         ("25031990", "1990-03-25 00:00"),
         ("1990032514", "1990-03-25 14:00"),
         ("19900325T143005Z", "1990-03-25 14:30:05"),
@@ -95,7 +96,7 @@ def test_two_digit_years(read):
 
 
 def test_precision():
-    parsed = parse_dates(["1928", "febr. 1955", "1966-03", "5/1968", "4 okt 1990", "dec-12"])
+    parsed = parse_dates(["1928", "febr. 1955", "1966-03", "5/1968", "4 okt 1990", "1980.5"])
     assert parsed.precision.to_pylist() == ["year", "month", "month", "month", "day", None]
     assert parsed.values.to_pylist()[1:4] == [date(1955, 2, 1), date(1966, 3, 1), date(1968, 5, 1)]
 
@@ -142,6 +143,13 @@ def test_an_empty_hour_is_unknown_but_a_bare_date_is_not(read):
     assert result["flags"] == ["unknown_hour", ""]
     assert moments(result) == ["2000-01-02 00:00", "2000-01-02 08:00"]
     assert read(column("2000-01-02"))["flags"] == [None]
+
+
+def test_a_usual_time_of_day_fills_in_only_what_is_lacking(read):
+    text = column("2000-01-02", "2000-01-02 00:00:00", "2000-01-02 09:00", header="date")
+    assert [time[11:] for time in moments(read(text, 'time_of_day = "07:00"'))] == [
+        *("07:00", "07:00", "09:00")
+    ]
 
 
 def test_local_clocks(read):

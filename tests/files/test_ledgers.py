@@ -104,6 +104,16 @@ def test_a_ditto_reaches_over_gaps_and_batches(read, monkeypatch):
     )
 
 
+def test_a_name_that_is_written_once(read):
+    text = "sensor,date,point,correction\nA,2000,0,1\n,2000,5,1\nB,2000,0,1\n,2000,5,1\n"
+    assert read(text, 'ditto.instrument_id = ""')["instrument_id"] == [*"AABB"]
+
+
+def test_a_header_far_down(read):
+    text = "A remark\n" * 300 + "sensor;date;time;value\n;;;°F\nA;2000-01-01;7;1\n"
+    assert read(text, "header_line = 301")["raw_unit"] == ["degF"]
+
+
 def test_observations_of_several_instruments(read):
     hints = """
     columns = { year = 1, month = 2, day = 3 }
