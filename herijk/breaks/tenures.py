@@ -71,7 +71,7 @@ def _undeployed(series_months: pd.DataFrame, deployed: pd.DataFrame) -> Iterator
     if months.empty:
         return
     text = dict.fromkeys(_SERIES, "str")
-    middle = pd.to_timedelta(months["period_hours"] / 2, unit="h")
+    middle = (months["period_hours"].to_numpy(float) * 1800e6).round().astype("timedelta64[us]")
     pairs = (
         months[_SERIES]
         .astype(text)

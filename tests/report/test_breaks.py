@@ -17,6 +17,7 @@ def _readings(name, station, start, end):
 
 
 NAMES = ["old", "new", "mended", "away", "vague", "jumper", "blank", "left", "right"]
+NAMES += ["early", "later"]
 STEADY = "".join(
     _curve(f"steady{number}", f"{year}-0{number + 1}-15", 0.01)
     for number in range(6)
@@ -37,6 +38,8 @@ ARCHIVE = {
     + "".join(_curve("jumper", f"{year}-01-01", 0.3) for year in (2006, 2008, 2010))
     + _curve("left", "2000-01-01", 0.01)
     + _curve("right", "2000-01-01", 0.03)
+    + _curve("early", "1650-01-01", 0.01)
+    + _curve("later", "1650-01-01", 0.04)
     + STEADY,
     "events.csv": "instrument_id,date,event\n"
     "mended,2003-03-01,repaired\n"
@@ -55,6 +58,9 @@ ARCHIVE = {
     "vague,year,air_temperature,2001-01-01,\n"
     "jumper,first,air_temperature,2000-01-01,2005-01-01\n"
     "jumper,second,air_temperature,2005-01-01,\n",
+    "half-hours.csv": "instrument_id,station_id,variable,time,statistic,period_hours,value\n"
+    "early,Florence,air_temperature,1654-12-15T06:00,mean,0.5,3\n"
+    "later,Florence,air_temperature,1655-01-15T06:00,mean,0.5,3\n",
     "readings.csv": "instrument_id,station_id,variable,time,value\n"
     + _readings("left", "undeployed", "2001-01-01", "2001-06-30")
     + _readings("right", "undeployed", "2001-07-01", "2001-12-31")
@@ -126,6 +132,11 @@ def test_readings_that_name_their_instrument_show_a_swap_without_deployments(at)
     (swap,) = at("undeployed")
     assert (swap.instrument_before, swap.instrument_id) == ("left", "right")
     assert (*_days(swap.date), swap.size) == ("2001-07-01", pytest.approx(0.02))
+
+
+def test_half_hourly_means_of_the_seventeenth_century(at):
+    (swap,) = at("Florence")
+    assert (*_days(swap.date), swap.size) == ("1655-01-15", pytest.approx(0.03))
 
 
 def test_instruments_read_side_by_side_do_not_replace_each_other(at):
