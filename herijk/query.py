@@ -27,7 +27,7 @@ def print_query(out: Path, query: str, stream: TextIO, *, as_csv: bool) -> None:
             if result is None:
                 raise HerijkError('The query gives no rows. Try "SHOW TABLES".')
             if as_csv:
-                write_csv(result.to_arrow_reader(100_000), stream)
+                write_csv(result.to_arrow_reader(100_000), getattr(stream, "buffer", stream))
             else:
                 _print_table(result, stream)
         except duckdb.Error as error:

@@ -24,20 +24,20 @@ class BarometerSettings(Section):
     sea_level_method: Literal["exponential", "barometric_step"] = "exponential"
     """How station pressure is taken down to sea level."""
 
-    assumed_attached_temperature: float | None = Field(None, ge=-38, le=60)
+    assumed_attached_temperature: float | None = Field(default=None, ge=-38, le=60)
     """In °C, for readings without one. Unset: they get no corrected value."""
 
-    assumed_temperature_uncertainty: float = Field(10.0, ge=0)
+    assumed_temperature_uncertainty: float = Field(default=10.0, ge=0)
     """How far, in K, that assumption may be off (k = 2)."""
 
-    assumed_latitude: float | None = Field(None, ge=-90, le=90)
+    assumed_latitude: float | None = Field(default=None, ge=-90, le=90)
     """For stations without one. Unset: their readings get no corrected value."""
 
-    assumed_elevation_m: float | None = Field(None, ge=-500, le=9000)
+    assumed_elevation_m: float | None = Field(default=None, ge=-500, le=9000)
     """For stations without one, for gravity only. Unset: their readings get no corrected value."""
 
-    attached_temperature_uncertainty: float = Field(0.5, ge=0)
+    attached_temperature_uncertainty: float = Field(default=0.5, ge=0)
     """How far, in K, the mercury may be from its attached thermometer (k = 2)."""
 
-    unknown_index_uncertainty: float = Field(1.0, ge=0)
+    unknown_index_uncertainty: float = Field(default=1.0, ge=0)
     """In hPa (k = 2), for a barometer that no calibration covers."""

@@ -65,7 +65,7 @@ def correct_batch(
             total, uncertainty = result.add(rows, labels, readings, corrected)
             del labels["raw_unit"]
             rejected = corrected.flags.has(REJECTED_INSTRUMENT)
-            labels["source_id"] = source_id
+            labels |= {"source_id": source_id, "named_by": repr(named[:3])}
             tallies.append(tally(labels, time[rows], total, uncertainty, rejected))
     rows_out = result.table(table, source_id)
     unexplained = 0

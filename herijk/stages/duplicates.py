@@ -39,7 +39,7 @@ def sift(rows: pd.DataFrame, key: Sequence[str], paths: Mapping[int, str]) -> Si
 
     refused = twins[conflict]
     if not refused.empty:
-        column = differs[conflict].idxmax(axis="columns")
+        column = differs[conflict].idxmax(axis="columns").astype("str")
         place = places(refused, paths).groupby(group[conflict])
         other = place.shift(1).fillna(place.transform("last"))
         refused = refused.assign(

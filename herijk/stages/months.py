@@ -13,6 +13,7 @@ _SUMS = ["readings", "corrected", "rejected", "correction", "uncertainty"]
 TALLY = pa.schema(
     [
         ("source_id", pa.int64()),
+        ("named_by", pa.string()),
         *((name, pa.float64() if name == "period_hours" else pa.string()) for name in SERIES),
         *((name, pa.timestamp("us")) for name in ("month", "first_time", "last_time")),
         *((name, pa.int64()) for name in _SUMS[:3]),
@@ -58,18 +59,24 @@ def tally(
 
 
 def series_months(tallies: pa.Table) -> pd.DataFrame:
-    """The table `series_months`, from the tallies of all batches."""
+    """The table `series_months`, from the tallies of all batches.
+
+    A file that names one series in two ways, by instrument and by station, gets a row for each.
+    That is how the view `unique_readings` knows to look for a moment that is there twice.
+    """
     how = {"first_time": "min", "last_time": "max"} | dict.fromkeys(_SUMS, "sum")
     months = (
         tallies.to_pandas()
-        .groupby(["source_id", *SERIES, "month"], dropna=False, sort=False, as_index=False)
+        .groupby(
+            ["source_id", "named_by", *SERIES, "month"], dropna=False, sort=False, as_index=False
+        )
         .agg(how)
     )
     count = months["corrected"].where(months["corrected"] > 0)
     return months.assign(
         mean_correction=(months["correction"] / count).round(6),
         mean_uncertainty=(months["uncertainty"] / count).round(6),
-    ).drop(columns=["correction", "uncertainty"])
+    ).drop(columns=["named_by", "correction", "uncertainty"])
 
 
 def overlaps(months: pd.DataFrame, paths: Mapping[int, str]) -> pd.DataFrame:
@@ -98,12 +105,13 @@ def overlaps(months: pd.DataFrame, paths: Mapping[int, str]) -> pd.DataFrame:
     found = rows.groupby([*key, "path", "source_id", "other"], dropna=False, as_index=False).agg(
         first_time=("first_time", "min"), last_time=("last_time", "max")
     )
+    span = pd.to_timedelta(found["last_time"] - found["first_time"])
     return pd.DataFrame(
         {
             "kind": "overlap",
             "instrument_id": found["instrument_id"],
             "station_id": found["station_id"],
-            "size": ((found["last_time"] - found["first_time"]) / pd.Timedelta(days=1)).round(3),
+            "size": (span.dt.total_seconds() / 86400).round(3),
             "unit": "days",
             "source_id": found["source_id"],
             "message": [

@@ -10,6 +10,7 @@ from herijk.kinds.registry import KINDS
 from herijk.physics import units
 from herijk.stages.duplicates import places
 
+_CALIBRATED_IN = (*units.TEMPERATURE_UNITS, *units.PRESSURE_UNITS)
 _PROVENANCE = ["source_id", "line"]
 _SAME_POSITION = {"latitude": 0.01, "longitude": 0.01, "elevation_m": 1.0}
 
@@ -59,7 +60,8 @@ def add_calibrated(tables: Tables) -> pd.DataFrame:
     """
     instruments, points = tables["instruments"], tables["calibration_points"]
     columns = ["instrument_id", *_PROVENANCE]
-    named = pd.concat([points[columns], tables["instrument_constants"][columns]])
+    naming = ("calibration_points", "instrument_constants", "comparisons")
+    named = pd.concat([tables[name][columns] for name in naming])
     named = named.drop_duplicates("instrument_id")
     new = named[~named["instrument_id"].isin(instruments["instrument_id"])]
     instruments = pd.concat([instruments, new], ignore_index=True).astype(instruments.dtypes)
@@ -92,9 +94,11 @@ def in_standard_units(
     register = register.assign(
         standard=register["kind"].map({name: kind.unit for name, kind in KINDS.items()}),
         # A sensor that is read in ohms is still calibrated in degrees.
-        own=register["unit"].mask(register["unit"] == "ohm"),
+        own=register["unit"].where(register["unit"].isin(_CALIBRATED_IN)),
     )
-    of_point = register[["standard", "own"]].astype("str").reindex(points["instrument_id"])
+    of_point = (
+        register[["standard", "own", "liquid"]].astype("str").reindex(points["instrument_id"])
+    )
     of_point = of_point.set_axis(points.index)
     written = points["unit"].fillna(of_point["own"]).fillna(of_point["standard"])
     points = points.assign(unit=written)
@@ -112,17 +116,23 @@ def in_standard_units(
         # Rounded, so that 0.18 °F is exactly at the limit of 0.10 °C and 32 °F exactly zero.
         points.loc[rows, ["point", *sizes]] = np.column_stack([point, size]).round(9)
         points.loc[rows, "unit"] = standard
-    expected = of_point["standard"].fillna(points["unit"].where(points["unit"] != "ohm", "degC"))
-    wrong = points["unit"].notna() & (points["unit"] != expected)
-    refused = points[wrong].assign(
-        column_name="unit",
-        rule="wrong_unit",
-        message="This instrument's corrections must be in "
+    either = points["unit"].where(points["unit"].isin(["degC", "hPa"]), "degC or hPa")
+    expected = of_point["standard"].fillna(either)
+    # A bare "mm" is read as mercury, which would make a column of water 13.6 times too heavy.
+    wrong_liquid = written.isin(units.MERCURY_UNITS) & of_point["liquid"].isin(["water", "other"])
+    wrong = wrong_liquid | (points["unit"].notna() & (points["unit"] != expected))
+    remedy = (
+        "This instrument's corrections must be in "
         + expected[wrong].astype("str")
         + ' or a unit of that quantity, and these are in "'
         + written[wrong]
-        + '". Correct the unit here, or its kind in the register.',
+        + '". Correct the unit here, or its kind in the register.'
+    ).mask(
+        wrong_liquid,
+        "The unit is a length of mercury, but this instrument has another liquid. "
+        "Write mmH2O or Pa.",
     )
+    refused = points[wrong].assign(column_name="unit", rule="wrong_unit", message=remedy)
     return points[~wrong], refused
 
 

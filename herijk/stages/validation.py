@@ -123,7 +123,8 @@ def _unused_hints(settings: Settings, paths: Iterable[str]) -> pd.DataFrame:
 
 def _gather(ingested: Ingested, catalog: Catalog) -> tuple[Tables, Tables]:
     """The stated and the implied rows of all sources, by table."""
-    stated, implied = defaultdict(list), defaultdict(list)
+    stated: dict[str, list[pa.Table]] = defaultdict(list)
+    implied: dict[str, list[pa.Table]] = defaultdict(list)
     for source, folder in ingested.sources():
         for files, pieces in ((source.tables, stated), (source.implied, implied)):
             for name, file in files.items():

@@ -1,5 +1,6 @@
 """The command line. Each command is the function of that name in the module of that name."""
 
+import io
 import sys
 import traceback
 from collections.abc import Sequence
@@ -20,6 +21,9 @@ FAILED = 2
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit with its status."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Under cron the output may be plain ASCII, and our messages have ° and § in them.
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Loading the other commands would cost start-up time.
     wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

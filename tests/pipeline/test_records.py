@@ -17,6 +17,7 @@ TWICE,platinum,Hart,
 BARO,barometer,,
 """,
     "instruments-2.csv": "instrument_id,kind,model\nA,platinum,Pt-500\nTWICE,barometer,\n",
+    "manometers.csv": "instrument_id,kind,design,liquid\nWATER,manometer,u_tube,water\n",
     "stations.csv": "station_id,latitude,elevation_m\nS,52.1,3\nNOWHERE,95,0\n",
     "deployments.csv": DEPLOYMENTS
     + """X,T,air_temperature,2000-01-01,2002-01-01
@@ -37,6 +38,8 @@ B,2002-01-01,1000,0.2,hPa
 OLD,1660-01-01,0,0.5,degC
 OLD,1670-01-01,0,1.5,degC
 NOUNIT,2000-01-01,0,0.5,
+WATER,2000-01-01,100,0.2,mm
+WATER,2000-01-01,200,0.2,mmH2O
 """,
     "station.csv": """station_id,variable,time,value
 S,air_temperature,1999-12-31 23:59,10
@@ -170,7 +173,7 @@ def test_overlapping_deployments_are_refused(run):
 
 def test_rows_that_fail_their_schema_are_refused_and_the_rest_go_on(run):
     assert refused(run, "end_before_start")[0] == [("deployments.csv", 8)]
-    assert refused(run, "wrong_unit")[0] == [("more/calibrations.csv", 6)]
+    assert refused(run, "wrong_unit")[0] == [("more/calibrations.csv", n) for n in (6, 10)]
     row = run.sql("FROM quarantine WHERE path = 'stations.csv'").iloc[0]
     assert (row["line"], row["column_name"], row["text"]) == (3, "latitude", "NOWHERE,95,0")
     assert run.table("stations")["station_id"].tolist() == ["S"]
