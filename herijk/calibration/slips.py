@@ -81,21 +81,24 @@ def _lost_sign(fleet: Fleet, place: int, around: list[int], normal: float, *, al
     """
     points, own = _curve(fleet, place)
     others = np.array([np.interp(points, *_curve(fleet, other)) for other in around])
-    plain = own - others.mean(axis=0)
+    plain = own - others
     for images in (np.abs(others), -others):
-        misfits = np.sqrt(np.mean((own - images) ** 2, axis=1))
-        if misfits.min() > 2 * normal or misfits.max() > _rms(plain) / 3:
+        misfit = own - images
+        turned, uneven = plain.std(axis=1), misfit.std(axis=1)
+        # A shape that is mirrored beyond doubt allows for a sensor that also moved meanwhile.
+        close = _rms(misfit).min() < 2 * normal
+        telling = len(own) > 4 and np.all(turned > np.maximum(5 * uneven, 2 * normal))
+        if not (close or telling) or np.any(_rms(misfit) > _rms(plain) / 3):
             continue
-        uneven = np.std(own - images.mean(axis=0))
-        mirrored = len(own) > 2 and np.std(plain) > max(2.5 * uneven, normal)
-        unturned = uneven > 1.5 * np.std(plain) + 1e-9
-        large = _rms(plain) > (6 if len(around) == 2 else 14) * normal
+        mirrored = len(own) > 2 and np.all(turned > np.maximum(2.5 * uneven, normal))
+        unturned = np.any(uneven > 1.5 * turned + 1e-9)
+        large = np.all(_rms(plain) > (6 if len(around) == 2 else 14) * normal)
         # Of two curves alone, or at an end, only the positive one can be said to have lost a sign.
         positive = plain.mean() > 0
         if (mirrored and (positive or not alone)) or (
             large and not unturned and not alone and (positive or len(around) == 2)
         ):
-            return float(plain[np.argmax(np.abs(plain))])
+            return float(max(plain.mean(axis=0), key=abs))
     return 0.0
 
 
@@ -151,5 +154,5 @@ def _off_line(points: Floats, corrections: Floats, index: int) -> float:
     return float(corrections[index] - np.polyfit(x, y, 1)[1])
 
 
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+def _rms(rows: Floats) -> Floats:
+    return np.sqrt(np.mean(rows**2, axis=1))

@@ -39,6 +39,16 @@ def test_sensor_068_has_one_jump_and_two_gaps(bundled):
     assert steps["change"][1:].round(3).tolist() == [-0.002, -0.007, -0.025]
 
 
+@pytest.mark.parametrize("year", [1990, 1998, 2006, 2009])
+def test_a_certificate_of_sensor_068_without_its_minus_signs_is_never_applied(bundled, year):
+    points = bundled.sql("FROM calibration_points WHERE instrument_id = ?", SENSOR)
+    spoilt = points["calibrated_on"].dt.year == year
+    points.loc[spoilt, "correction"] *= -1
+    tables = complete({"calibration_points": points, "instruments": bundled.table("instruments")})
+    used = analyse(tables, Settings()).tables["calibration_points"]["used"]
+    assert used.tolist() == list(~spoilt)
+
+
 def test_the_odd_constants_are_found(bundled):
     odd = bundled.sql(
         """SELECT DISTINCT c.name, c.instrument_id FROM instrument_constants c
