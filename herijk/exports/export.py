@@ -66,6 +66,7 @@ def _export(
         whp.write(db, request, folder)
         return folder.finish()
     selection = Selection(db, request, request.step or _STEPS[kind][0])
+    selection.report_long_periods(folder)
     _WRITERS[kind](selection, folder)
     return folder.finish(*selection.account())
 

@@ -20,7 +20,8 @@ from herijk.flags.general import UNCALIBRATED
 
 # Stations that share few times would make a grid that is nearly all fill.
 _MOST_CELLS_PER_VALUE, _SMALL_GRID = 20, 10_000_000
-_MOST_FLAGS = 63
+_MOST_FLAGS = 31
+"""The flags are 32-bit integers, as R has no wider ones."""
 
 
 def write(selection: Selection, folder: Folder) -> None:
@@ -80,7 +81,7 @@ def _write_file(
                 layout.bounds[here] = np.column_stack([_seconds(batch[c]) for c in (0, 1)])
         for row, series in enumerate(group):
             _write_series(selection, series, row, layout, bits, folder)
-        layout.flags.flag_masks = np.array(list(bits.values()), dtype=np.int64)
+        layout.flags.flag_masks = np.array(list(bits.values()), dtype=np.int32)
         layout.flags.flag_meanings = " ".join(bits)
 
 
@@ -123,7 +124,7 @@ def _put(target: Any, row: int, places: Integers, values: np.ndarray, fill: floa
             target[row, at[0] : at[-1] + 1] = slab
 
 
-def _masks(flags: pa.Array, bits: dict[str, int]) -> Integers:
+def _masks(flags: pa.Array, bits: dict[str, int]) -> np.ndarray:
     """There are more flags than bits, so a flag gets its bit when it first occurs."""
     coded = pc.dictionary_encode(flags)
     masks = [
@@ -132,7 +133,7 @@ def _masks(flags: pa.Array, bits: dict[str, int]) -> Integers:
     ]
     if len(bits) > _MOST_FLAGS:
         raise HerijkError(f"One NetCDF file can hold {_MOST_FLAGS} flags. Select fewer stations.")
-    return np.array(masks, dtype=np.int64)[coded.indices.to_numpy()]
+    return np.array(masks, dtype=np.int32)[coded.indices.to_numpy()]
 
 
 def _seconds(times: pa.Array) -> Floats:

@@ -123,7 +123,7 @@ def declare(
             **difference,
         ),
     }
-    flags = series(f"{name}_flags", "i8", NO_FLAGS, long_name="flags", standard_name="status_flag")
+    flags = series(f"{name}_flags", "i4", NO_FLAGS, long_name="flags", standard_name="status_flag")
     return Layout(time, bounds, values, flags)
 
 

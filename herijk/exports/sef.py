@@ -64,12 +64,15 @@ FROM timed ORDER BY time_utc, line
 
 def write(selection: Selection, folder: Folder) -> None:
     """Value is the corrected value, and Meta says that nothing is left to do to it."""
+    unplaced = set()
     for series in selection.corrected_series(folder):
         if series.station_id is None or series.variable is None:
             folder.leave_out(str(series), "as SEF needs a station and a variable (add deployments)")
-        else:
-            _write_series(selection, series, folder)
-    if unplaced := {s.place for s in selection.series if s.latitude is None or s.longitude is None}:
+            continue
+        _write_series(selection, series, folder)
+        if series.latitude is None or series.longitude is None:
+            unplaced.add(series.place)
+    if unplaced:
         folder.note(
             f"Without a position: {counted(len(unplaced), 'station')}. dataresqc asks for one: add"
             " latitude and longitude to the stations file."

@@ -13,7 +13,7 @@ from herijk.errors import HerijkError
 from herijk.exports.folder import Folder, counted
 from herijk.exports.names import codes, listed
 from herijk.exports.request import Request, Step
-from herijk.exports.series import NOMINAL_PERIOD, Series
+from herijk.exports.series import MONTH_HOURS, NOMINAL_PERIOD, Series
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.flags.general import UNCALIBRATED
 
@@ -58,6 +58,20 @@ class Selection:
             if not series.corrected:
                 folder.leave_out(str(series), why)
         return [series for series in self.series if series.corrected]
+
+    def report_long_periods(self, folder: Folder) -> None:
+        """Name the stations whose values span too long a period to give means of this step."""
+        if self.step == Step.READING:
+            return
+        wanted, parameters = self._series_filter()
+        query = f"""SELECT DISTINCT coalesce(station_id, instrument_id) FROM series_months
+            WHERE {wanted} AND period_hours > 25 AND last_time >= ? AND first_time < ?
+              AND ({NOMINAL_PERIOD} <> {MONTH_HOURS} OR {self.step == Step.DAY}) ORDER BY 1"""
+        parameters += [self.request.start, self.request.end]
+        for (place,) in self.db.execute(query, parameters).fetchall():
+            folder.leave_out(
+                f"those of {place}", f"values over periods that do not fit a {self.step}"
+            )
 
     def rows(self, series: Series) -> tuple[str, list[Any]]:
         """SQL for the rows of a series in no order, with the parameters."""
@@ -194,7 +208,8 @@ class Selection:
             return "No series matches all of these options. `series_months` lists what there is."
         hint = ""
         if self.step != Step.READING:
-            hint = f" Only a {self.step} that lies wholly in the period is exported."
+            hint = f" Only a {self.step} that lies wholly in the period is exported,"
+            hint += f" and only from readings whose own period fits in a {self.step}."
             if self.request.instruments:
                 hint += " The means of a station belong to no instrument: use --station."
         return f"Nothing matches. The chosen readings run from {period(first, last)}.{hint}"

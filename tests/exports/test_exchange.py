@@ -139,6 +139,7 @@ def monthly_netcdf(network, export):
     return export(network, "netcdf", "--step", "month")
 
 
+@pytest.mark.filterwarnings("ignore:The ioos_sos checker")
 def test_netcdf_passes_the_strict_cf_check(odd_netcdf, monthly_netcdf, tmp_path):
     CheckSuite.load_all_available_checkers()
     for path in (
@@ -226,3 +227,7 @@ def test_whp_keeps_scales_apart_and_marks_what_is_doubtful(odd, export):
     assert [its90["sample"].item(), unknown["sample"][0, 0].item()] == ["a_b_2", "a_b"]
     assert result.lines("UNKNOWN_hy1.csv")[-2].endswith(",3,-999,9,-999,9")
     assert export(odd, "whp", "--station", "3").names == ["UNKNOWN_hy1.csv"]
+
+
+def test_values_over_longer_periods_are_not_passed_over_in_silence(odd, export):
+    assert "do not fit a day: those of P" in export(odd, "csv", "--step", "day").said
