@@ -149,9 +149,12 @@ def from_parts(year: ArrayLike, month: ArrayLike, day: ArrayLike, julian: bool =
     return Parsed(values, written, faults_of((~exists, "bad_date", _NO_SUCH_DAY)))
 
 
-def date_orders(cells: Cells) -> set[str]:
-    """The orders of day and month that these cells prove."""
-    return _orders(_read_days(pc.unique(split_clock(as_text(cells))[0])))
+def date_orders(cells: Cells) -> dict[str, int]:
+    """The orders of day and month that these cells prove, each with the first row that does."""
+    dates = split_clock(as_text(cells))[0]
+    each = pc.unique(dates)
+    proofs = _orders(_read_days(each))
+    return {order: pc.index(dates, each[at]).as_py() for order, at in proofs.items()}
 
 
 def half_converted(cells: Cells) -> bool:
@@ -213,14 +216,14 @@ def _read_days(text: pa.Array) -> list[Day | None]:
     return days
 
 
-def _orders(days: list[Day | None]) -> set[str]:
+def _orders(days: list[Day | None]) -> dict[str, int]:
     return {
-        "dmy" if day.day > 12 else "mdy"
-        for day in days
+        "dmy" if day.day > 12 else "mdy": at
+        for at, day in reversed(list(enumerate(days)))
         if day is not None and day.form == "open" and not day.short_year
         if 1 <= min(day.day, day.month) <= 12 < max(day.day, day.month) <= 31
     }
 
 
-def _only(orders: set[str]) -> str | None:
-    return orders.pop() if len(orders) == 1 else None
+def _only(orders: dict[str, int]) -> str | None:
+    return next(iter(orders)) if len(orders) == 1 else None

@@ -14,7 +14,7 @@ from herijk.files.errata import Erratum
 from herijk.files.parquet import ParquetSheet
 from herijk.files.sheet import Sheet
 from herijk.files.text import text_sheets
-from herijk.files.unpacking import COMPRESSED, Allowance, LimitError, Opener
+from herijk.files.unpacking import COMPRESSED, Allowance, Decompressed, LimitError, Opener
 from herijk.files.workbook_size import check_workbook_size
 from herijk.files.workbooks import Workbook
 from herijk.settings import SETTINGS_FILE, Settings
@@ -85,7 +85,7 @@ class _Walk:
             message = f"is packed more than {limits.NESTING} deep, which is the limit. Unpack it."
             raise InputError(path, message)
         if content in COMPRESSED:
-            yield from self._member(lambda: COMPRESSED[content](file), paths, depth)
+            yield from self._member(lambda: Decompressed(file, path, content), paths, depth)
         elif content in ("zip", "tar"):
             yield from self._archive(file, paths, content, depth)
         elif content == "workbook":

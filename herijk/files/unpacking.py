@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from herijk.errors import InputError
 from herijk.files import limits
@@ -20,7 +20,7 @@ from herijk.files import limits
 Opener = Callable[[], Any]
 """Gives a stream of bytes, to use in a `with` statement."""
 
-COMPRESSED: dict[str, Callable[[Path], Any]] = {
+COMPRESSED: dict[str, Callable[[BinaryIO], Any]] = {
     "gzip": gzip.open,
     "bzip2": bz2.open,
     "xz": lzma.open,
@@ -36,8 +36,7 @@ class Allowance:
     """What one file on disk may still unpack to."""
 
     def __init__(self, packed_bytes: int) -> None:
-        allowed = max(limits.UNPACKED_FREELY, packed_bytes * limits.UNPACKED_RATIO)
-        self._limit = self._bytes = min(limits.UNPACKED_BYTES, allowed)
+        self._bytes = _allowed(packed_bytes)
         self._members = limits.MEMBERS
 
     def unpack(self, member: Opener, path: str, target: Path) -> None:
@@ -46,11 +45,7 @@ class Allowance:
             for chunk in _read(member, path):
                 self._bytes -= len(chunk)
                 if self._bytes < 0:
-                    raise LimitError(
-                        path,
-                        f"unpacks to more than {self._limit // 10**6:,} MB, which is the limit for "
-                        "an archive of its size. If it is real data, unpack it yourself.",
-                    )
+                    raise _too_large(path)
                 out.write(chunk)
 
     def members(self, file: Path, path: str, content: str) -> Iterator[tuple[str, Opener]]:
@@ -60,6 +55,9 @@ class Allowance:
         with archive:
             with _damage(path):
                 members = _listing(archive)
+            stated = archive.infolist() if isinstance(archive, zipfile.ZipFile) else []
+            if sum(each.file_size for each in stated) > self._bytes:
+                raise _too_large(path)
             self._members -= len(members)
             if self._members < 0:
                 message = f"holds more than {limits.MEMBERS:,} files, which is the limit. Split it."
@@ -70,6 +68,41 @@ class Allowance:
                 name = name.encode(errors="replace").decode()
                 seen[name] += 1
                 yield name if seen[name] == 1 else f"{name} ({seen[name]})", opener
+
+
+class Decompressed:
+    """A compressed file as a stream. It states no size, so its ratio is watched as it is read."""
+
+    def __init__(self, file: Path, path: str, content: str) -> None:
+        self._path, self._packed = path, file.open("rb")
+        self._stream = COMPRESSED[content](self._packed)
+
+    def __enter__(self) -> "Decompressed":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stream.close()
+        self._packed.close()
+
+    def read(self, size: int) -> bytes:
+        """The next bytes."""
+        if self._stream.tell() > _allowed(self._packed.tell()):
+            raise _too_large(self._path)
+        return self._stream.read(size)
+
+
+def _allowed(packed_bytes: int) -> int:
+    allowed = max(limits.UNPACKED_FREELY, packed_bytes * limits.UNPACKED_RATIO)
+    return min(limits.UNPACKED_BYTES, allowed)
+
+
+def _too_large(path: str) -> LimitError:
+    return LimitError(
+        path,
+        f"unpacks to more than the limit, which is {limits.UNPACKED_FREELY // 10**6:,} MB or "
+        f"{limits.UNPACKED_RATIO} times its size, and at most {limits.UNPACKED_BYTES // 10**9} GB. "
+        "If it is real data, unpack it yourself.",
+    )
 
 
 def _listing(archive: zipfile.ZipFile | tarfile.TarFile) -> list[tuple[str, Opener]]:

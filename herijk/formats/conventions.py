@@ -10,6 +10,7 @@ from copy import copy
 
 import pyarrow as pa
 
+from herijk.arrays import Integers
 from herijk.errors import InputError
 from herijk.files.dates import date_orders, half_converted
 from herijk.files.headers import name_and_unit
@@ -56,16 +57,7 @@ class Conventions:
     def order(self) -> str | None:
         """The order that the dates prove, or failing that the one that the header implies."""
         if self._orders is None:
-            self._orders = set()
-            for cells in self._cells(sorted(self._dates)):
-                self._orders |= date_orders(cells)
-                if self._sheet.delimiter is None and half_converted(cells):
-                    raise InputError(
-                        self._sheet.path,
-                        "its dates are text exactly where the day is past 12, so the spreadsheet "
-                        "has probably swapped day and month in the others. Import them anew, or "
-                        "if they are right, set date_order for this file in herijk.toml.",
-                    )
+            self._orders = self._find_orders()
         proven = next(iter(self._orders)) if len(self._orders) == 1 else None
         order = proven or ("dmy" if self.dutch else None)
         if order is not None:
@@ -73,15 +65,35 @@ class Conventions:
             self._sheet.dialect["dates"] = f"{_ORDERS[order]}, as {reason}"
         return order
 
+    def _find_orders(self) -> set[str]:
+        proofs: dict[str, str] = {}
+        for lines, cells in self._cells(sorted(self._dates)):
+            for order, at in date_orders(cells).items():
+                proofs.setdefault(order, f'"{cells[at]}" on line {lines[at]}')
+            if self._sheet.delimiter is None and half_converted(cells):
+                raise InputError(
+                    self._sheet.path,
+                    "its dates are text exactly where the day is past 12, so the spreadsheet has "
+                    "probably swapped day and month in the others. Import them anew, or if they "
+                    "are right, set date_order for this file in herijk.toml.",
+                )
+            if len(proofs) == 2 and not self.dutch:
+                raise InputError(
+                    self._sheet.path,
+                    f"{proofs['dmy']} has the day first, but {proofs['mdy']} the month. Correct "
+                    'one, or set date_order = "dmy" or "mdy" for this file in herijk.toml.',
+                )
+        return set(proofs)
+
     def _find_marks(self, columns: Sequence[int]) -> set[str]:
         marks: set[str] = set()
-        for cells in self._cells(columns):
+        for _, cells in self._cells(columns):
             marks |= decimal_marks(cells)
             if len(marks) == 2 or (marks == {"."} and not self._sheet.commas_in_cells):
                 break
         return marks
 
-    def _cells(self, columns: Sequence[int]) -> Iterator[pa.Array]:
+    def _cells(self, columns: Sequence[int]) -> Iterator[tuple[Integers, pa.Array]]:
         if columns:
             for block in copy(self._body).blocks():
-                yield from (block.columns[at] for at in columns)
+                yield from ((block.lines, block.columns[at]) for at in columns)

@@ -137,7 +137,7 @@ COLUMNS = (
     Column("station_id", "name"),
     Column("variable", "word", choices=VARIABLES),
     Column("time", "time", required=True, output="time_utc"),
-    Column("unit", "unit", synonyms=("raw_unit",), output="raw_unit"),
+    Column("unit", "unit", output="raw_unit"),
     Column(
         "value",
         "number",

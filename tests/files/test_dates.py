@@ -71,7 +71,8 @@ def test_the_last_row_settles_the_order(read, monkeypatch):
 @pytest.mark.parametrize("others", [[], ["13-4-2009", "4-13-2009"]])
 def test_an_open_order_needs_a_dutch_header_or_a_hint(read, others):
     cells = ["3-4-2009", *others]
-    assert 'line 2, column "time": "3-4-2009"' in read(column(*cells)).refusal
+    place = '"4-13-2009" on line 4' if others else 'line 2, column "time": "3-4-2009"'
+    assert place in read(column(*cells)).refusal
     assert 'date_order = "dmy"' in read(column(*cells)).refusal
     assert read(column(*cells, header="Datum"))["time_utc"][0] == datetime(2009, 4, 3)
     hinted = read(column(*cells), 'date_order = "mdy"')

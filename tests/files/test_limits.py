@@ -31,11 +31,16 @@ def test_nesting(read, zipped):
     assert "4 deep" in read(gzip.compress(content)).refusal
 
 
-def test_unpacked_size_counts_all_members(read_all, zipped, monkeypatch):
+def test_unpacked_size(read, read_all, zipped, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_FREELY", 3 * 10**6)
-    results = read_all(zipped({f"{n}.bin": bytes(2 * 10**6) for n in range(3)}), name="a.zip")
-    assert [each.path for each in results] == ["a.zip/0.bin", "a.zip/1.bin"]
-    assert "more than 3 MB" in results[1].refusal
+    zeros = bytes(2 * 10**6)
+    assert "3 MB or 200 times" in read(zipped({"a": zeros, "b": zeros})).refusal
+    assert "3 MB or 200 times" in read(gzip.compress(zeros * 3)).refusal
+    results = read_all(zipped(dict.fromkeys("abc", gzip.compress(zeros))), name="a.zip")
+    assert [(each.path, each.status) for each in results] == [
+        ("a.zip/a", "ignored"),
+        ("a.zip/b", "unreadable"),
+    ]
 
 
 def test_member_count(read, zipped, monkeypatch):

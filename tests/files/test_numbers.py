@@ -83,6 +83,11 @@ def test_unit_in_the_heading_or_below_it(read, header, unit, value):
     assert (record["raw_unit"], record["raw_value"]) == (unit, value)
 
 
+def test_a_scale_and_unit_from_hints(read):
+    (record,) = read(column("10132"), 'unit = "hPa"\nscale.value = 0.1').records
+    assert (record["raw_unit"], record["raw_value"]) == ("hPa", 1013.2)
+
+
 def test_units_that_are_unknown_or_disagree(read):
     assert '"furlong" is not a known unit' in read(column("1", header="value (furlong)")).refusal
     result = read(column("1;", "2;hPa", "3;cubit", header="value (mmHg);unit"))
