@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import sys
 from pathlib import Path
@@ -44,6 +45,8 @@ def ui(
         "PYTHONWARNINGS": "ignore:Function `dev_command`",
     }
     print(f"Starting Dagster at http://{_HOST}:{port}. Stop it with Ctrl-C.", flush=True)
+    # A shell starts background jobs deaf to Ctrl-C, and Dagster would then ignore `kill` as well.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Dagster imports from its working folder, where the user's own `assets` would shadow ours.
     os.chdir(home)
     command = ["dev", "-m", "pipelines.definitions", "--host", _HOST, "--port", str(port)]

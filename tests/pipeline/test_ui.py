@@ -68,11 +68,12 @@ def test_a_run_launched_in_the_ui_publishes_and_is_remembered(tmp_path):
         ended = ("SUCCESS", "FAILURE")
         wait_for(server, lambda: ask(port, STATE)["runsOrError"]["results"][-1]["status"] in ended)
     finally:
-        server.send_signal(signal.SIGINT)
+        server.terminate()
         try:
             server.wait(60)
         except subprocess.TimeoutExpired:
             os.killpg(server.pid, signal.SIGKILL)
+            raise
     assert (tmp_path / "output" / "herijk.duckdb").is_file()
     with dg.DagsterInstance.from_config(str(tmp_path / "output" / ".dagster")) as instance:
         assert instance.get_runs()[-1].is_success
