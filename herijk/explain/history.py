@@ -1,7 +1,7 @@
 """All that the archive holds on an instrument or a station."""
 
 from herijk.explain.output import Output, Row
-from herijk.explain.text import number, section, sentence, symbol, table, titled, when
+from herijk.explain.text import joined, number, section, sentence, symbol, table, titled, when
 
 _MOST_FINDINGS = 50
 _CALIBRATION = ("part", "calibrated_on", "date_precision", "lab")
@@ -120,7 +120,7 @@ def _calibrations(output: Output, calibrations: list[Row], points: list[Row]) ->
                     _PASSED[row.get(f"passed_{by}")]
                     for by in ("as_practised", "strict", "recommended")
                 ),
-                ", ".join(filter(None, remarks)),
+                joined(", ", *remarks),
                 output.place(*own),
             ]
         )
@@ -154,7 +154,7 @@ def _constants(output: Output, constants: list[Row]) -> list[str]:
                 number(row.get("depth_m"), 0),
                 when(row.get("determined_on"), row.get("date_precision")),
                 row.get("lab"),
-                ", ".join(filter(None, [not row["usable"] and "not used", row["flags"]])),
+                joined(", ", not row["usable"] and "not used", row["flags"]),
                 output.place(row),
             ]
             for row in constants
@@ -166,7 +166,7 @@ def _events(output: Output, events: list[Row]) -> list[str]:
     return [
         sentence(
             f"{when(row['date'], row['date_precision'])}: "
-            f"{'. '.join(filter(None, [row['event'], row.get('note')]))} ({output.place(row)})"
+            f"{joined('. ', row['event'], row.get('note'))} ({output.place(row)})"
         )
         for row in events
     ]

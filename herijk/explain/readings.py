@@ -106,7 +106,7 @@ def worked_out(
     terms |= {name: _scalar(term, _DECIMALS) for name, term in corrected.corrections.items()}
     value = _scalar(corrected.value, 12)
     total = value + sum(terms.values())
-    numbers = {
+    numbers: dict[str, Any] = {
         "raw_value": question.value,
         "value": value,
         **terms,

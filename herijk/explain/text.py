@@ -52,6 +52,11 @@ def section(title: str, body: Iterable[str]) -> list[str]:
     return ["", line(title), *lines] if lines else []
 
 
+def joined(separator: str, *parts: object) -> str:
+    """The parts that are not empty, None or False."""
+    return separator.join(str(part) for part in parts if part)
+
+
 def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
     """Empty for null. A value that would vanish gets two figures instead."""
     if value is None:

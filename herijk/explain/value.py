@@ -7,7 +7,7 @@ from herijk.explain.basis import Grounds, budget, calibration_table, grounds_of
 from herijk.explain.history import register_entry
 from herijk.explain.output import Output, Row
 from herijk.explain.readings import CALIBRATION_TERMS, deployment_at, moment_of
-from herijk.explain.text import number, section, sentence, symbol, table, titled, when
+from herijk.explain.text import joined, number, section, sentence, symbol, table, titled, when
 from herijk.flags import ALL_FLAGS
 from herijk.flags.barometers import ALREADY_CALIBRATED, GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.thermometers import NO_AUXILIARY_READING
@@ -69,7 +69,7 @@ def _heading(reading: Row) -> str:
     if "cast_id" in reading:
         return f"{text}: cast {reading['cast_id']}, bottle {reading['bottle']}"
     what = [reading.get("variable"), "station_id" in reading and f"at {reading['station_id']}"]
-    text += f": {' '.join(filter(None, what))}" * any(what)
+    text += f": {joined(' ', *what)}" * any(what)
     if reading["period_hours"]:
         text += (
             f", the {reading['statistic']} of {reading['period_hours']:g} hours, "

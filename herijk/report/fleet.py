@@ -81,9 +81,7 @@ def _mean_curves(batches: dict[int, list[np.ndarray]]) -> Iterator[dict[str, Any
     for year, curves in batches.items():
         ((points, _),) = Counter(tuple(curve[0].tolist()) for curve in curves).most_common(1)
         points = points[:: len(points) // _MOST_POINTS + 1]
-        values = np.array(
-            [np.interp(points, *curve, left=np.nan, right=np.nan) for curve in curves]
-        )
+        values = np.array([np.interp(points, x, y, left=np.nan, right=np.nan) for x, y in curves])
         counts = np.count_nonzero(~np.isnan(values), axis=0)
         with np.errstate(all="ignore"):
             mean = np.nansum(values, axis=0) / counts

@@ -7,7 +7,10 @@ import pytest
 
 SHOW_EACH = """async (name) => {
     const browser = {instruments, fleet, stations}[name];
-    for (const item of browser.items) await browser.show(item);
+    for (const item of browser.items) {
+        browser.show(item);
+        await drawAll();
+    }
     return browser.items.length;
 }"""
 
@@ -45,7 +48,7 @@ def visit(browser):
         seen.page.on("pageerror", lambda error: seen.complaints.append(error.stack))
         seen.page.on("request", lambda request: seen.requests.append(request.url))
         seen.page.goto(file.as_uri())
-        seen.page.wait_for_selector("body[data-drawn]")
+        seen.page.wait_for_selector("body[data-ready]")
         return seen
 
     yield open_report
@@ -68,7 +71,8 @@ def _shown(page, section, name):
 
 def test_it_draws_offline_without_a_complaint(report, bundled):
     for section in ("instrument", "fleet", "station"):
-        assert report.page.locator(f"#{section} .plot .scatterlayer .trace").count() > 0
+        report.page.locator(f"#{section} .plot").first.scroll_into_view_if_needed()
+        report.page.wait_for_selector(f"#{section} .plot .scatterlayer .trace", state="attached")
     assert report.page.evaluate(SHOW_EACH, "stations") == len(bundled.table("stations"))
     assert report.page.evaluate(SHOW_EACH, "fleet") > 3
     assert report.complaints == []
@@ -113,6 +117,7 @@ def test_hostile_names_stay_text(visit, hostile, hostile_names):
             cells.get_by_role("link", name=name, exact=True).dispatch_event("click")
             _shown(page, section, name)
 
+    page.evaluate("drawAll().then(() => true)")
     # plotly.js has a markup of its own, in the labels that appear under the pointer.
     label = (
         page.locator("#fleet .js-plotly-plot")
@@ -132,6 +137,13 @@ def test_hostile_names_stay_text(visit, hostile, hostile_names):
     assert page.locator("img, main script, svg a, a:not([href^='#'])").count() == 0
     assert hostile_names[0] in page.locator("#quarantine").text_content()
     assert (seen.complaints, len(seen.requests)) == ([], 1)
+
+
+def test_printing_draws_the_plots_that_were_never_on_screen(visit, bundled):
+    page = visit(bundled.out / "report.html").page
+    drawn = "document.querySelectorAll('#station .scatterlayer .trace').length"
+    assert page.evaluate(drawn) == 0
+    assert page.evaluate(f"dispatchEvent(new Event('beforeprint')), {drawn}") > 0
 
 
 def test_records_with_next_to_nothing_in_them(visit, sparse):

@@ -28,11 +28,13 @@ function meanCurvesFigure(group) {
 }
 
 function ageingFigure(group, members) {
+  const crowded = members.length > 100;
   const line = (name, color) => ({
-    x: [], y: [], text: [], customdata: [], name, mode: "lines+markers", hoverinfo: "text+y",
+    x: [], y: [], text: [], customdata: [], name, hoverinfo: "text+y",
+    mode: crowded ? "lines" : "lines+markers",
     line: { color, width: 1 }, marker: { color, size: 3 },
   });
-  const opacity = members.length > 100 ? 0.25 : 0.55;
+  const opacity = crowded ? 0.25 : 0.55;
   const sound = line("instrument", tint(BLUE, opacity));
   const wrong = line(VERDICTS.wrong, tint(RED, opacity + 0.1));
   for (const { item, calibrations } of members) {

@@ -31,7 +31,7 @@ class Browser {
     return found.map((item) => ({ browser: this, item, exact: item.id.toLowerCase() === text }));
   }
 
-  async show(item) {
+  show(item) {
     const { items, total } = this.shelf;
     const cut = items.length < total && note(
       `To stay small, this page holds ${count(items.length)} of the ${some(total, this.noun)}. For the rest, see `,
@@ -39,9 +39,8 @@ class Browser {
     const missing = total ? `That ${this.noun} is not in this page.` : `The archive has no ${this.noun}s.`;
     const content = item ? this.panelOf(item) : [element("p", {}, missing)];
     this.select.selectedIndex = this.items.indexOf(item);
-    this.panel.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+    this.panel.querySelectorAll(".plot").forEach(discard);
     this.panel.replaceChildren(...[cut, ...content].filter(Boolean));
-    await Promise.all([...this.panel.querySelectorAll(".plot")].map((plot) => plot.draw()));
   }
 }
 
@@ -50,12 +49,12 @@ const fleet = new Browser("fleet", "calibrated group", DATA.groups, groupPanel, 
 const stations = new Browser("station", "station", DATA.stations, stationPanel, "series_months");
 
 // An address that ends in #instrument=ID or #station=ID opens that one.
-async function follow() {
+function follow() {
   const [, kind, id] = location.hash.match(/^#(instrument|station)=(.*)$/s) ?? [];
   if (!kind) return;
   const browser = kind === "instrument" ? instruments : stations;
   const wanted = new URLSearchParams(`id=${id}`).get("id");
-  await browser.show(browser.items.find((item) => item.id === wanted));
+  browser.show(browser.items.find((item) => item.id === wanted));
   browser.section.scrollIntoView();
 }
 
@@ -107,6 +106,7 @@ addEventListener("click", ({ target }) => {
 addEventListener("hashchange", follow);
 
 addEventListener("beforeprint", () => {
+  drawAll();
   for (const details of document.querySelectorAll("#quarantine details")) details.open = true;
   // With a viewBox, the style sheet can scale each plot to the paper.
   for (const svg of document.querySelectorAll(".main-svg")) {
@@ -117,13 +117,7 @@ addEventListener("afterprint", () => {
   for (const svg of document.querySelectorAll(".main-svg")) svg.removeAttribute("viewBox");
 });
 
-(async () => {
-  refold();
-  for (const browser of [instruments, fleet, stations]) {
-    // Let the page answer the reader between one section and the next.
-    await new Promise((resume) => setTimeout(resume));
-    await browser.show(browser.first);
-  }
-  await follow();
-  document.body.dataset.drawn = "true";
-})();
+refold();
+for (const browser of [instruments, fleet, stations]) browser.show(browser.first);
+follow();
+document.body.dataset.ready = "true";

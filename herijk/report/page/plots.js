@@ -28,10 +28,24 @@ function axis(title, more) {
 const timeAxis = (more) => axis("", { type: "date", hoverformat: "%Y-%m-%d", ...more });
 const quantityAxis = (name, unit) => axis(unit ? `${name}, ${symbol(unit)}` : name);
 
-// A figure that is drawn by `draw`, once it is in the page and has a width.
+// A plot is drawn when it comes near the screen, or before the page is printed.
+const undrawn = new IntersectionObserver(
+  (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => entry.target.draw()),
+  { rootMargin: "300px" });
+
+const drawAll = () => Promise.all([...document.querySelectorAll(".plot")].map((plot) => plot.draw()));
+
+function discard(plot) {
+  undrawn.unobserve(plot);
+  if (plot.data) Plotly.purge(plot);
+}
+
 function figure(title, caption, traces, layout) {
   const plot = element("div", { className: "plot" });
+  undrawn.observe(plot);
   plot.draw = async () => {
+    if (plot.data || !plot.isConnected) return;
+    undrawn.unobserve(plot);
     await Plotly.newPlot(plot, traces, {
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1c2430" },
       margin: { l: 55, r: 10, t: 10, b: 25 },
