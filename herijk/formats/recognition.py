@@ -147,7 +147,7 @@ def _is_unsplit(sheet: Sheet) -> bool:
 def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
     heading = best.heading
     message = f"looks like {best.format.name}, but lacks {'; '.join(heading.lacking)}. "
-    for title, name in best.misspelt:
+    for title, name in best.misspelt[:1]:
         message += f'Is "{title}" meant to be {name}? '
     name = heading.lacking[0].split()[0] if not heading.lacking[0].startswith("a ") else "value"
     example = (
@@ -156,9 +156,13 @@ def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
         else f'columns = {{ {name} = "its heading" }}'
     )
     message += f"Correct the header, or set {example} for this file in herijk.toml. "
-    if other := next((fit.format.name for fit in fits if not fit.heading.lacking), None):
+    if other := next((fit.format.name for fit in fits if _is_rival(fit, best)), None):
         message += f'If it holds {other}, set format = "{other}". '
     return InputError(best.sheet.path, message + _IGNORE, heading.row.line or None)
+
+
+def _is_rival(fit: _Fit, best: _Fit) -> bool:
+    return not fit.heading.lacking and fit.heading.row.line == best.heading.row.line
 
 
 def _unknown(sheet: Sheet, best: _Fit | None) -> InputError:

@@ -7,13 +7,12 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from herijk.arrays import Integers, Mask
 from herijk.errors import InputError
 from herijk.files.errata import arrivals
 from herijk.files.numbers import parse_integers, parse_numbers
-from herijk.files.parsed import Parsed, as_text, is_missing, mask, matches, repeated
+from herijk.files.parsed import Parsed, mask, repeated
 from herijk.files.sheet import Block, Sheet
 from herijk.files.words import (
     KNOWN_UNITS,
@@ -27,13 +26,18 @@ from herijk.formats import quantities
 from herijk.formats.body import Body
 from herijk.formats.columns import Column, Layout
 from herijk.formats.conventions import Conventions
+from herijk.formats.dittos import Ditto
 from herijk.formats.heading import Place, Plan
 from herijk.formats.moments import Moments
 from herijk.formats.rejects import Rejects
-from herijk.physics.units import PRESSURE_UNITS
+from herijk.physics.units import LINES_PER_INCH, PRESSURE_UNITS
 
 _WHOLE_FILE_RULES = ("ambiguous_date", "ambiguous_number")
 _LARGEST_TEMPERATURE = 400.0
+_LEAP = (
+    'The inches are "as above", but the pressure has leapt by most of an inch since they were '
+    "last written, so they are in doubt. Write them out, in the file or in an erratum."
+)
 
 
 @dataclass
@@ -87,7 +91,9 @@ class RecordReader:
         self._conventions = conventions
         self._moments = Moments(sheet, plan, conventions, body.first_rows)
         self._spread = bool(layout.moment and self._moments.is_spread(layout.moment.name))
-        self._above: dict[str, str | None] = {}
+        self._dittos = {
+            name: Ditto(marks, plan.hints.missing) for name, marks in plan.hints.ditto.items()
+        }
 
     def read(self, block: Block) -> Records:
         """The records of the next block."""
@@ -135,20 +141,11 @@ class RecordReader:
     def _cells(self, block: Block, name: str, records: Records) -> pa.Array:
         """A column's cells, or those of its first part, with ditto marks written out."""
         cells = block.columns[self._plan.places[name].indexes[0]]
-        if not (marks := self._plan.hints.ditto.get(name)):
-            return cells
-        text = as_text(cells)
-        ditto = mask(pc.is_in(text, as_text(marks)))
-        gap = ditto | is_missing(text, self._plan.hints.missing)
-        numbers = parse_numbers(text, ".", self._plan.hints.missing)
-        gap |= mask(numbers.values.is_null()) & matches(text, r"-?[\d.]+")
-        known = pc.if_else(gap, pa.scalar(None, pa.string()), text)
-        above = pa.concat_arrays([pa.array([self._above.get(name)], pa.string()), known])
-        above = pc.fill_null_forward(above)[1:]
-        self._above[name] = above[-1].as_py()
-        message = 'The cell means "as above", but nothing stands above it. Write it out.'
-        records.reject(ditto & mask(above.is_null()), name, "ditto", message)
-        return as_text(pc.if_else(ditto, above, text))
+        if name in self._dittos:
+            cells, orphans = self._dittos[name].written_out(cells)
+            message = 'The cell means "as above", but nothing stands above it. Write it out.'
+            records.reject(orphans, name, "ditto", message)
+        return cells
 
     def _parse(self, column: Column, cells: pa.Array, block: Block, records: Records) -> Parsed:
         missing = (*column.missing, *self._plan.hints.missing)
@@ -206,6 +203,9 @@ class RecordReader:
             pressure = unit_named(unit or "") in PRESSURE_UNITS
             pressure |= column.name == "value" and "pressure" in (hints.variable or "")
             parsed = quantities.from_parts(parts, hints.parts[column.name], pressure)
+            if column.name in self._dittos and unit_named(unit or "") in LINES_PER_INCH:
+                doubtful = self._dittos[column.name].doubtful(parsed.values.to_numpy(False))
+                records.reject(doubtful, column.name, "doubtful_ditto", _LEAP)
         values = quantities.scaled(parsed.values, factor)
         target = "degC" if column.type == "temperature" else column.unit
         if unit is not None:

@@ -70,7 +70,9 @@ def test_zitenice(ledger):
 def test_geneva_with_and_without_its_ditto(ledger, documented):
     result = ledger("Geneva.xlsx")
     assert result["raw_value"][:2] == pytest.approx([27 + (1 + 11 / 16) / 12, 27 + 9 / 16 / 12])
-    assert len(result.rejects) == 4
+    # Line 789 has 11 lines under a ditto for 26 inches, a day after 26 inches and 1 line.
+    assert (789, "doubtful_ditto") in result.rules
+    assert len(result.rejects) < len(result.rows) / 30
     hints = documented.files["Geneva.xlsx"].model_copy(update={"ditto": {}})
     plain = ledger("Geneva.xlsx", Settings(files={"Geneva.xlsx": hints}))
     assert Counter(rule for _, rule in plain.rules)["ditto"] == 7081
@@ -95,13 +97,22 @@ def test_parts_that_do_not_add_up(read):
 
 def test_a_ditto_reaches_over_gaps_and_batches(read, monkeypatch):
     monkeypatch.setattr(limits, "BATCH_ROWS", 50)
-    rows = ["0 6 0", "27 6 0", "-9999 -9999 -9999", *["0 6 0"] * 200, "26 6 0", '" 6 0']
+    rows = ["0 6 0", "27 6 0", "-9999 -9999 -9999", *["0 6 0"] * 200, "27 1 8", "26 6 0", '" 6 0']
     result = read("".join(f"1796-01-01 {r}\n" for r in rows), PARTS + """ditto.value = [0, '"']""")
     assert result.batches > 2
     assert (result["raw_value"], result.rules) == (
-        [27.5, None, *[27.5] * 200, 26.5, 26.5],
+        [27.5, None, *[27.5] * 200, pytest.approx(27.125), 26.5, 26.5],
         [(1, "ditto")],
     )
+
+
+@pytest.mark.parametrize("batch_rows", [1, 1000])
+def test_a_ditto_is_not_trusted_after_a_leap(read, monkeypatch, batch_rows):
+    monkeypatch.setattr(limits, "BATCH_ROWS", batch_rows)
+    monkeypatch.setattr(limits, "QUOTED_LINES", 1)
+    rows = ["26 10 0", "0 11 0", "0 0 8", "0 1 0", "0 11 0", "26 10 0", "0 9 0"]
+    result = read("".join(f"1796-01-01 {row}\n" for row in rows), PARTS + 'ditto.value = "0"')
+    assert result.rules == [(line, "doubtful_ditto") for line in (3, 4, 5)]
 
 
 def test_a_name_that_is_written_once(read):
