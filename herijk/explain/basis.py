@@ -87,7 +87,10 @@ def budget(output: Output, reading: Row, instrument: Row, grounds: Grounds | Non
     terms = _of_calibrations(grounds) if grounds and _as_applied(reading, grounds) else []
     if reading["unit"] == "degC":
         return [*terms, *reading_terms(instrument, output.settings)]
-    name = "instrument and reduction" if terms else "index error, instrument and reduction"
+    if grounds is None and instrument.get("kind", "barometer") == "barometer":
+        unknown = output.settings.barometers.unknown_index_uncertainty
+        terms = [Term("index error", unknown, "the setting unknown_index_uncertainty")]
+    name = "instrument and reduction" if terms else "calibration, instrument and reduction"
     return _with_rest(terms, reading, name, "its construction, temperature and gravity")
 
 

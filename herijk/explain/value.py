@@ -50,6 +50,8 @@ def value_terms(output: Output, reading: Row, model: CorrectionModel | None) -> 
         *output.errata("deployments", [deployment]),
         *output.errata("stations", [station]),
     ]
+    for name in sorted({"v0", "q"} & (reading.keys() - instrument.keys())):
+        errata += output.errata("instrument_constants", _constant(output, instrument, name))
     return [
         *lines,
         *section(
@@ -128,11 +130,22 @@ def _notes(
     }
     if "cast_id" in reading:
         used = (f"{name} {reading[name]:g}" for name in _KEYTE if name in reading)
-        notes["expansion_correction"] = f"Keyte's formula, with {', '.join(used)}"
-        notes["depth_m"] = f"in metres, with q {number(reading.get('q'), 5)}"
+        v0, q = (output.place(*_constant(output, instrument, name)) for name in ("v0", "q"))
+        notes["expansion_correction"] = f"Keyte's formula, with {', '.join(used)}; v0: {v0}"
+        notes["depth_m"] = f"in metres, with q {number(reading.get('q'), 5)}: {q}"
     if reading.get("unit") == "hPa":
         notes |= _pressure_notes(output, reading, instrument, station)
     return notes
+
+
+def _constant(output: Output, instrument: Row, name: str) -> list[Row]:
+    """The register if it gives this constant, else its usable determinations."""
+    query = (
+        "FROM instrument_constants WHERE instrument_id = $1 AND name = $2 AND usable ORDER BY line"
+    )
+    if name in instrument:
+        return [instrument]
+    return output.rows(query, instrument.get("instrument_id"), name)
 
 
 def _pressure_notes(output: Output, reading: Row, instrument: Row, station: Row) -> dict[str, str]:
@@ -148,9 +161,11 @@ def _pressure_notes(output: Output, reading: Row, instrument: Row, station: Row)
         heat = ["no attached temperature"]
     else:
         heat = ["give --attached-temperature"]
-    if is_barometer and (mercury := describe(instrument, reading.get("raw_unit")).mercury):
+    described = describe(instrument, reading.get("raw_unit")) if is_barometer else None
+    if described and (mercury := described.mercury):
+        built = "construction not known" if described.generic else mercury.construction
         cistern = f", Q {mercury.cistern_term:.1f} hPa" if mercury.cistern_term else ""
-        heat += [f"{mercury.construction}{cistern}", f"formula {formula}"]
+        heat += [built + cistern, f"formula {formula}"]
     gravity = station_gravity(station, output.settings, formula)
     origin = "measured" if "gravity_m_s2" in station else "by the position"
     weight = f"g {gravity.value:.6f} m/s², {origin}: {output.place(station) or 'the settings'}"

@@ -20,10 +20,12 @@ def mixed(build_archive):
             "glass,thermometer,,degF,IPTS-48,0.2,,,,\n"
             "kew,barometer,knmi_station,mmHg,,,,,,\n"
             "tube,manometer,,mmH2O,,,u_tube,water,gauge,\n"
-            "new,platinum,,,,,,,,\n",
+            "new,platinum,,,,,,,,\n"
+            "loose,barometer,,mmHg,,,,,,\n",
             "stations.csv": "station_id,latitude,longitude,elevation_m\nS,52.1,5.2,3\nT,10,5,200\n",
             "deployments.csv": "instrument_id,station_id,variable,start\n"
-            "kew,S,air_pressure,1950-01-01\ntube,S,gauge_pressure,1950-01-01\n",
+            "kew,S,air_pressure,1950-01-01\ntube,S,gauge_pressure,1950-01-01\n"
+            "loose,T,air_pressure,1950-01-01\n",
             "calibrations.csv": "instrument_id,date,point,correction,unit\n"
             + "".join(
                 f"{name},{year}-01-01,{point},{0.01 * step + point * 1e-4:.4f},{unit}\n"
@@ -44,7 +46,8 @@ def mixed(build_archive):
             "tube,1961-03-01T06:00,234,18.5,\n"
             "new,1961-03-01T06:00,3,,\n"
             "ohms,1961-04-01T06:00,520,,\n"
-            "ohms,1961-04-01T06:00,521,,\n",
+            "ohms,1961-04-01T06:00,521,,\n"
+            "loose,1961-03-01T06:00,761.2,18.5,\n",
         }
     )
 
@@ -103,7 +106,7 @@ def test_a_value_between_two_rows_of_tabel_5(ask, bundled):
     assert "spans_jump" in text
 
 
-@pytest.mark.parametrize("line", range(2, 8))
+@pytest.mark.parametrize("line", [2, 3, 4, 5, 6, 7, 10])
 def test_a_value_that_is_worked_out_equals_its_row_in_readings(ask, mixed, line):
     row = mixed.sql("FROM readings WHERE line = ?", line).iloc[0]
     asked = [row["instrument_id"], "--at", row["time_utc"].isoformat()]
@@ -165,7 +168,7 @@ def test_a_thermometer_in_a_cast(ask, bundled):
     total = terms["value"] + sum(size for name, size in terms.items() if "_correction" in name)
     assert total == pytest.approx(row["temperature"], abs=3e-6)
     assert math.hypot(*budget_in(text).values()) == pytest.approx(row["uncertainty"], abs=2e-4)
-    assert "Keyte" in text
+    assert "v0: tables/v221-tabel-4-v0.tsv, line 72" in text
 
 
 def test_a_station_s_history(ask, bundled):

@@ -32,7 +32,7 @@ function curvesFigure(item, calibrations) {
   const { tolerance } = curves.at(-1);
   const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
   const edge = (y) =>
-    ({ ...across, type: "line", y0: y, y1: y, layer: "between", line: { color: GREEN, width: 1.5 } });
+    ({ ...across, type: "line", y0: y, y1: y, layer: "above", line: { color: GREEN, width: 1.5 } });
   const shapes = !tolerance ? [] : [
     { ...across, type: "rect", y0: -tolerance, y1: tolerance, fillcolor: tint(GREEN, 0.09), line: { width: 0 } },
     edge(-tolerance),
