@@ -37,13 +37,16 @@ WITH shared AS (
 ), best AS (
     SELECT *, CASE WHEN untimed THEN 1 ELSE count(*) OVER moment END AS copies,
            CASE WHEN untimed THEN 0
+                WHEN count(corrected_value) OVER moment = count(value) OVER moment THEN coalesce(
+                    max(corrected_value) OVER moment - min(corrected_value) OVER moment, 0)
                 ELSE coalesce(max(value) OVER moment - min(value) OVER moment, 0) END AS spread
     FROM tallied
     WINDOW moment AS (PARTITION BY {_SERIES}, time_utc, untimed)
     QUALIFY rank() OVER (
         PARTITION BY {_SERIES}, time_utc, untimed
         ORDER BY own_corrected DESC, own_values DESC, deployed DESC,
-                 NOT untimed AND contains(flags, 'already_calibrated'), path DESC,
+                 NOT untimed AND contains(flags, 'already_calibrated'),
+                 NOT untimed AND contains(flags, 'temperature_reduced'), path DESC,
                  CASE WHEN NOT untimed THEN line END, instrument_id
     ) = 1
 ), once AS (
@@ -73,7 +76,10 @@ UNIQUE_READINGS = view(
         **READINGS.columns,
         "copies": column(INTEGER, "How many rows of `readings` have this moment.", required=True),
         "disagreement": column(
-            NUMBER, "Their highest `value` minus their lowest.", unit="as `unit`", required=True
+            NUMBER,
+            "Their highest minus their lowest: of `corrected_value` if all have one, else `value`.",
+            unit="as `unit`",
+            required=True,
         ),
     },
     _SQL,

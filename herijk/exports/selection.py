@@ -140,7 +140,8 @@ class Selection:
             require_known(noun, asked, self._distinct(column) if asked else [], "readings")
 
     def _series_filter(self) -> tuple[str, list[Any]]:
-        request, tests, parameters = self.request, ["true"], []
+        request, tests = self.request, ["true"]
+        parameters: list[Any] = []
         for column, wanted in (
             ("station_id", request.stations),
             ("variable", request.variables),

@@ -34,6 +34,10 @@ Year\tMonth\tDay\tHour\tMinute\tPeriod\tValue\tMeta
 1850\t1\t2\t8\t0\t0\t1011.92\torig=759mm|atb=20C
 1850\t1\t3\t8\t0\t0\t1011.92\torig=759mm
 """
+REDUCED = (
+    UNCALIBRATED.split("1850")[0].replace("PTC=N|PGC=N", "PTC=Y|PGC=Y")
+    + "1850\t1\t2\t8\t0\t0\t1009.9\t\n"
+)
 REGISTER = {
     "instruments.csv": "instrument_id,kind,construction,v0,k,temperature_scale\n"
     "T,thermometer,,,,\nG,thermometer,,,,\nL,thermometer,,,,\nB,barometer,fortin,,,\n"
@@ -63,6 +67,7 @@ def odd(build_archive):
             "readings.csv": READINGS,
             "uncalibrated.tsv": UNCALIBRATED,
             "barometer.csv": "instrument_id,time,value,unit\nB,1850-01-01 08:00,760,mmHg\n",
+            "z-reduced.tsv": REDUCED,
             "loose.csv": "instrument_id,time,value\nL,1900-01-01 12:00,4\n",
             "casts.csv": CASTS,
         }
@@ -180,7 +185,9 @@ def test_netcdf_flags_and_unknown_hours(odd, odd_netcdf):
     flags = data["air_pressure_flags"].dropna("time")
     bits = dict(zip(flags.flag_meanings.split(), flags.flag_masks, strict=True))
     named = [",".join(sorted(n for n in bits if bits[n] & int(mask))) for mask in flags.values]
-    rows = odd.sql("FROM readings WHERE station_id = 'U' AND hour(time_utc) = 8 ORDER BY line")
+    rows = odd.sql(
+        "FROM unique_readings WHERE station_id = 'U' AND hour(time_utc) = 8 ORDER BY line"
+    )
     assert named == rows["flags"].tolist()
     assert data["air_pressure"].count() == 1
     assert "their hour is unknown" in odd_netcdf.said
@@ -231,3 +238,11 @@ def test_whp_keeps_scales_apart_and_marks_what_is_doubtful(odd, export):
 
 def test_values_over_longer_periods_are_not_passed_over_in_silence(odd, export):
     assert "do not fit a day: those of P" in export(odd, "csv", "--step", "day").said
+
+
+def test_an_original_goes_before_its_reduced_copy_and_they_are_compared_when_corrected(odd):
+    rows = "WHERE station_id = 'U' AND time_utc = '1850-01-02 08:00'"
+    (used,) = odd.sql(f"FROM unique_readings {rows}").itertuples()
+    assert (used.raw_value, used.copies) == (759, 2)
+    assert used.disagreement == pytest.approx(abs(used.corrected_value - 1009.9), abs=1e-6)
+    assert used.disagreement < 0.2
