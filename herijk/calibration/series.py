@@ -86,7 +86,7 @@ def level_and_tilt(fleet: Fleet, use: Mask) -> tuple[Series, Series]:
     lives = np.cumsum(begins)
     level, apart = np.zeros(len(fleet)), np.zeros(len(fleet))
     level[chain] = pd.Series(linked.level).groupby(lives).cumsum().to_numpy()
-    tilt = pd.Series(linked.tilt).groupby(lives).cumsum().to_numpy()
+    tilt = np.asarray(pd.Series(linked.tilt).groupby(lives).cumsum(), dtype=float)
     apart[chain] = linked.distance
 
     loose = members[~chained]

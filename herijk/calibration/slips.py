@@ -145,7 +145,7 @@ def _furthest(fleet: Fleet) -> tuple[Integers, Floats, Floats]:
     # A curve's few points can be nearly in line by chance; those of like instruments are not.
     usual = scatter.groupby(fleet.codes("instrument_group", "unit")).transform("median")
     scatter = scatter.clip(lower=1.3 * usual)
-    return row - curves.bounds[:-1], (residual / freedom)[row], scatter.to_numpy()
+    return row - curves.bounds[:-1], (residual / freedom)[row], np.asarray(scatter, dtype=float)
 
 
 def _off_line(points: Floats, corrections: Floats, index: int) -> float:

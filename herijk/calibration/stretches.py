@@ -152,7 +152,7 @@ class Between(Stretch):
         both = np.interp(value, points, curves)
         change = both.imag
 
-        fraction: Floats = (ticks - earlier.tick) * (1 / (later.tick - earlier.tick))
+        fraction: Floats = np.multiply(ticks - earlier.tick, 1 / (later.tick - earlier.tick))
         weight = fraction if self._model == "linear" else self._weight(ticks)
         zero = first_zero + (last_zero - first_zero) * weight
         scale = both.real + change * weight - zero
