@@ -30,6 +30,7 @@ clean:
 	@echo "Installing into .venv. This takes a minute or two, once."
 	@$(PYTHON) -m venv .venv
 	@$(INSTALL) -c constraints.txt -e .
+	@$(BIN)/python -m compileall -q assets herijk pipelines schemas
 	@touch $@
 
 # The tests also open the output with an old DuckDB, which lives in a folder of its own.

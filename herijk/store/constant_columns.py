@@ -7,7 +7,6 @@ longer than loading the values, so they are declared as generated columns, which
 from collections.abc import Iterable, Mapping, Sequence
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from herijk.store.engine import literal
 
@@ -25,12 +24,14 @@ def constants_of(table: pa.Table) -> Constants:
     """The value of each column that has only one."""
     found: dict[str, str | float | None] = {}
     for name in set(table.column_names).difference(_ALWAYS_STORED):
-        cells = table[name].combine_chunks()
+        cells = (
+            table[name].chunk(0) if table[name].num_chunks == 1 else table[name].combine_chunks()
+        )
         if cells.null_count == len(cells):
             found[name] = None
         elif not cells.null_count:
-            ends = pc.min_max(cells.indices if pa.types.is_dictionary(cells.type) else cells)
-            if ends["min"] == ends["max"]:
+            values = (cells.indices if pa.types.is_dictionary(cells.type) else cells).to_numpy()
+            if (values == values[0]).all():
                 found[name] = cells[0].as_py()
     return found
 
