@@ -49,7 +49,7 @@ def compare(ours: Path, plain: Path) -> tuple[int, float]:
     """How many readings both have, and the largest difference between them in mK."""
     with duckdb.connect(ours / "herijk.duckdb", read_only=True) as db:
         db.execute("SET enable_progress_bar = false")
-        db.read_parquet(str(plain / "readings.parquet")).create_view("plain")
+        db.register("plain", db.read_parquet(str(plain / "readings.parquet")))
         [(count, largest)] = db.sql("""
             SELECT count(r.corrected_value), 1000 * max(abs(r.corrected_value - p.corrected_value))
             FROM readings r JOIN plain p ON r.instrument_id = p.instrument_id AND time_utc = p.time

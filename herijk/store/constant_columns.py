@@ -12,7 +12,6 @@ from herijk.store.engine import literal
 
 Constants = Mapping[str, str | float | None]
 
-WORTH_IT_FROM_ROWS = 500_000
 _ALWAYS_STORED = (
     *("instrument_id", "time_utc", "raw_value", "value", "source_id", "line"),
     # A new calibration changes these, and must not call for a table of another shape.

@@ -9,11 +9,10 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from herijk.store import constant_columns
-from herijk.store.constant_columns import Constants
+from herijk.store.constant_columns import Constants, generated, in_common
 from herijk.store.engine import connect, literal, parquet_scan, quoted
 from herijk.store.layout import DATABASE, Layout
-from herijk.store.parquet import EVER_CHANGING, Part
+from herijk.store.parquet import COUNTERS, EVER_CHANGING, Part
 from herijk.store.previous import Previous
 from herijk.store.tables import Catalog, Schema, arrow_schema
 
@@ -26,6 +25,8 @@ _SQL_TYPES = {
     pa.timestamp("us"): "TIMESTAMP",
 }
 _KEPT = "readings"
+LARGE_FROM_ROWS = 500_000
+"""From this many readings on, loading them quickly counts for more than a plain table does."""
 
 
 def sql_type(arrow_type: pa.DataType) -> str:
@@ -51,26 +52,34 @@ def build_database(
                 columns = (_definition(name, field, constants) for field in arrow_schema(schema))
                 statements.append(f"CREATE TABLE {quoted(name)} ({', '.join(columns)})")
                 statements += _comments("TABLE", name, schema)
+            if name != _KEPT:
+                statements += _load(name, list(schema.columns), parts[name])
         for name, schema in catalog.views.items():
             statements.append(f"CREATE VIEW {quoted(name)} AS {schema.metadata['sql']}\n")
             statements += _comments("VIEW", name, schema)
-        for name, own in parts.items():
-            wanted = [p for p in own if p.rows and not (name == _KEPT and p.source_id in kept)]
-            stored = [
-                c for c in catalog.outputs[name].columns if name != _KEPT or c not in constants
-            ]
-            if wanted:
-                scan, names = parquet_scan([p.file for p in wanted]), ", ".join(map(quoted, stored))
-                statements.append(
-                    f"INSERT INTO {quoted(name)} ({names}) SELECT {names} FROM {scan}"
-                )
+        if _is_large(parts[_KEPT]):
+            # Keeping the order makes DuckDB write many rows twice, and the file a third larger.
+            statements.append("SET preserve_insertion_order = false")
+            statements.append("SET write_buffer_row_group_count = 1")
+        stored = [name for name in catalog.outputs[_KEPT].columns if name not in constants]
+        statements += _load(_KEPT, stored, [p for p in parts[_KEPT] if p.source_id not in kept])
         db.execute(";".join(["BEGIN", *statements, "COMMIT", "CHECKPOINT"]))
+        db.execute("SET preserve_insertion_order = true")
         yield db
 
 
+def _is_large(parts: Sequence[Part]) -> bool:
+    return sum(part.rows for part in parts) >= LARGE_FROM_ROWS
+
+
 def _constants(parts: Sequence[Part]) -> Constants:
-    is_large = sum(part.rows for part in parts) >= constant_columns.WORTH_IT_FROM_ROWS
-    return constant_columns.in_common(part.constants for part in parts) if is_large else {}
+    return in_common(part.constants for part in parts) if _is_large(parts) else {}
+
+
+def _load(table: str, columns: list[str], parts: Sequence[Part]) -> list[str]:
+    files, names = [part.file for part in parts if part.rows], ", ".join(map(quoted, columns))
+    insert = f"INSERT INTO {quoted(table)} ({names}) SELECT {names} FROM {parquet_scan(files)}"
+    return [insert] if files else []
 
 
 def by_source(parts: Sequence[Part]) -> dict[int, list[Part]]:
@@ -121,11 +130,12 @@ def _definition(table: str, field: pa.Field, constants: Constants) -> str:
     if table != _KEPT:
         return definition
     if field.name in constants:
-        constant = constant_columns.generated(constants[field.name], sql_type(field.type))
+        constant = generated(constants[field.name], sql_type(field.type))
         return f"{definition} {constant}"
     # Left to itself, DuckDB tries every method on every column, which slows the load by a fifth.
-    by_type = {pa.string(): "dictionary", pa.float64(): "rle"}.get(field.type, "bitpacking")
-    return f"{definition} USING COMPRESSION {'alp' if field.name in EVER_CHANGING else by_type}"
+    methods = dict.fromkeys(EVER_CHANGING, "alp") | dict.fromkeys(COUNTERS, "bitpacking")
+    method = methods.get(field.name, "dictionary" if field.type == pa.string() else "rle")
+    return f"{definition} USING COMPRESSION {method}"
 
 
 def _comments(kind: str, name: str, schema: Schema) -> list[str]:

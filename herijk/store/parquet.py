@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 from herijk.store.constant_columns import Constants
 
-_COUNTERS = ("time_utc", "line")
+COUNTERS = ("time_utc", "line")
 EVER_CHANGING = ("raw_value", "value", "scale_correction", "corrected_value", "uncertainty")
 """The columns of `readings` that seldom hold the same number twice running."""
 
@@ -27,7 +27,7 @@ class Part:
 
 def open_writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:
     """A writer of batches. Dictionary-encoded text reads back as plain text."""
-    counters = [name for name in schema.names if name in _COUNTERS]
+    counters = [name for name in schema.names if name in COUNTERS]
     return pq.ParquetWriter(
         file,
         schema,

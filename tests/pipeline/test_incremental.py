@@ -10,7 +10,7 @@ import duckdb
 import pytest
 
 from herijk.stages import parsing, staging
-from herijk.store import constant_columns
+from herijk.store import database
 from tests.pipeline.small_archive import DEPLOYMENTS, FILES, calibrations, content, readings
 
 
@@ -154,7 +154,7 @@ def random_edit(rng, present):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_incremental_equals_fresh_over_random_edits(run_archive, seed, monkeypatch):
-    monkeypatch.setattr(constant_columns, "WORTH_IT_FROM_ROWS", [1, 9, 500_000][seed])
+    monkeypatch.setattr(database, "LARGE_FROM_ROWS", [1, 9, 500_000][seed])
     rng = random.Random(seed)
     present, run = dict(FILES), run_archive(FILES)
     for _ in range(4):
