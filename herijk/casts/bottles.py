@@ -87,11 +87,12 @@ def _work_out(
 
     on_own_scale = rows["water"].to_numpy() + pressure_effect
     converted = _rescale(to_its90, on_own_scale, scales)
-    temperatures = combine(slot, converted, rows["uncertainty"].to_numpy())
+    counted = _best_of_bottle(rows, converted)
+    temperatures = combine(slot, counted, rows["uncertainty"].to_numpy())
     flags.add(flag.PAIR_DISAGREES, temperatures.disagreeing(len(rows)))
-    declared = mean_by_bottle(slot, np.where(np.isnan(converted), np.nan, scales.notna()))
+    declared = mean_by_bottle(slot, np.where(np.isnan(counted), np.nan, scales.notna()))
     bottle_flags.add(flag.MIXED_SCALES, (declared > 0) & (declared < 1))
-    unconverted = mean_by_bottle(slot, on_own_scale)
+    unconverted = mean_by_bottle(slot, _best_of_bottle(rows, on_own_scale))
 
     # Q is a rise on the unprotected thermometer's own scale, so Tu − Tw is taken on that scale.
     water = np.where(
@@ -103,9 +104,10 @@ def _work_out(
     sounded = sound_depths(
         rows, water, temperatures.uncertainty[slot], histories, columns, settings.outlook, flags
     )
-    depths = combine(slot, sounded["depth_m"].to_numpy(), sounded.pop("own_u").to_numpy())
+    counted = _best_of_bottle(rows, sounded["depth_m"].to_numpy())
+    depths = combine(slot, counted, sounded.pop("own_u").to_numpy())
     flags.add(flag.DEPTHS_DISAGREE, depths.disagreeing(len(rows)))
-    shared_u = mean_by_bottle(slot, sounded.pop("shared_u").to_numpy())
+    shared_u = mean_by_bottle(slot, _best_of_bottle(rows, sounded.pop("shared_u").to_numpy()))
 
     bottles = bottles.assign(
         temperature=temperatures.mean,
@@ -136,6 +138,13 @@ def _work_out(
         uncertainty=rows["uncertainty"] + nought,
     )
     return _Outcome(working, flags, bottles, bottle_flags, temperatures, depths)
+
+
+def _best_of_bottle(rows: pd.DataFrame, value: Floats) -> Floats:
+    """`value`, without the uncalibrated thermometers of a bottle where a calibrated one has it."""
+    slot, uncalibrated = rows["slot"].to_numpy(), rows["uncalibrated"].to_numpy()
+    has_better = np.bincount(slot, ~uncalibrated & ~np.isnan(value)) > 0
+    return np.where(uncalibrated & has_better[slot], np.nan, value)
 
 
 def _places(rows: pd.DataFrame) -> tuple[pd.DataFrame, Flags]:

@@ -43,7 +43,8 @@ def prepare(
     rows["stray"] = _stray(rows)
     sound = _screen(rows, flags)
     _fill_constants(rows, constants, settings, flags)
-    history_uncertainty = _apply_index_corrections(rows, sound, models, flags)
+    found = _apply_index_corrections(rows, sound, models, flags)
+    history_uncertainty = np.where(rows["uncalibrated"], settings.unknown_index_uncertainty, found)
 
     indexed = rows["main"] + rows["zero_correction"] + rows["scale_correction"]
     rows["indexed"] = indexed.where(rows["v0"].notna())
@@ -134,7 +135,10 @@ def _apply_index_corrections(
         if len(own) and (model := models.get((str(instrument), "auxiliary"))) is not None:
             found = model.evaluate(time[own], auxiliary[own])
             auxiliary_index[own] = found.zero + found.scale
-    flags.add(UNCALIBRATED, sound & np.isnan(zero + scale))
+    # The thread's expansion mostly far exceeds the index error, so it is worth undoing anyway.
+    rows["uncalibrated"] = uncalibrated = sound & np.isnan(zero + scale)
+    zero[uncalibrated] = scale[uncalibrated] = 0.0
+    flags.add(UNCALIBRATED, uncalibrated)
     flags.add(flag.NO_AUXILIARY_CALIBRATION, sound & np.isnan(auxiliary_index))
     rows["zero_correction"], rows["scale_correction"] = zero, scale
     rows["corrected_auxiliary"] = np.where(

@@ -6,6 +6,9 @@ import pandas as pd
 from herijk.flags import Flags
 from herijk.flags import thermometers as flag
 
+# A wire that slants by 60° all the way down still reaches half its length.
+_LEAST_DEPTH_PER_WIRE = 0.5
+
 
 def place_bottles(bottles: pd.DataFrame, flags: Flags) -> pd.DataFrame:
     """`depth_m`, `depth_uncertainty_m` and `depth_method`, given the thermometric depths.
@@ -61,4 +64,6 @@ def _anchors(cast: pd.DataFrame, flags: Flags) -> pd.Series:
     too_shallow = sound & (most < reached)
     flags.add(flag.DEEPER_THAN_WIRE, too_deep.sort_index().to_numpy())
     flags.add(flag.DEPTH_REVERSAL, too_shallow.sort_index().to_numpy())
-    return sound & ~too_shallow
+    far_above = most < _LEAST_DEPTH_PER_WIRE * cast["wire"]
+    flags.add(flag.FAR_ABOVE_WIRE, far_above.sort_index().to_numpy())
+    return sound & ~too_shallow & ~far_above

@@ -52,7 +52,8 @@ NO_ATTACHED_TEMPERATURE = Flag(
 )
 IMPOSSIBLE_TEMPERATURE = Flag(
     "impossible_temperature",
-    "The attached or air temperature cannot be right, perhaps through its unit. It is not used.",
+    "The attached or air temperature cannot be right, or its series is plainly in Fahrenheit and"
+    " does not say so. It is not used.",
 )
 NO_POSITION = Flag(
     "no_position", "The station has no gravity, nor both latitude and height to work it out."

@@ -12,7 +12,8 @@ IMPOSSIBLE_RESISTANCE = Flag(
 ASSUMED_R0 = Flag("assumed_r0", "The register gives no `r0`, so the sensor is taken as a Pt-500.")
 NO_AUXILIARY_READING = Flag(
     "no_auxiliary_reading",
-    "A reversing thermometer gives no water temperature without its auxiliary: use a casts file.",
+    "A reversing thermometer gives no water temperature without its auxiliary. In `readings` it is"
+    " corrected for index and scale only: use a casts file.",
 )
 
 SIAM_RESET = Flag("siam_reset", "Status A: no measurement yet after a reset.")
@@ -57,7 +58,9 @@ WEAK_V0 = Flag("weak_v0", "Every usable V0 rests on one determination.")
 CONSTANT_ACROSS_REPAIR = Flag(
     "constant_across_repair", "V0 or Q was determined only on the other side of a repair."
 )
-MISSING_Q = Flag("missing_q", "Neither the register nor the history has a usable Q.")
+MISSING_Q = Flag(
+    "missing_q", "Neither the register nor the history has a usable Q: 0.02 to 0.5 K per kg/cm²."
+)
 ASSUMED_DIVISION = Flag(
     "assumed_division", "The register gives no `division`, so the coarser usual one is taken."
 )
@@ -81,6 +84,10 @@ IMPOSSIBLE_DEPTH = Flag(
 )
 DEEPER_THAN_WIRE = Flag(
     "deeper_than_wire", "The thermometric depth exceeds the wire. It places no other bottle."
+)
+FAR_ABOVE_WIRE = Flag(
+    "far_above_wire",
+    "The thermometric depth is under half the wire: it may have closed early. It places no other.",
 )
 DEPTH_REVERSAL = Flag(
     "depth_reversal",

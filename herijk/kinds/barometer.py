@@ -9,6 +9,7 @@ from herijk.flags.general import UNCALIBRATED, WRONG_UNIT
 from herijk.kinds.barometer_reduction import reduce_column
 from herijk.kinds.barometer_register import CONSTANTS, Described, describe, scale_unit
 from herijk.kinds.contract import Corrected, Kind, Readings, Setup
+from herijk.kinds.side_temperature import not_celsius
 from herijk.physics.sea_level import pressure_limits, sea_level_pressure
 from herijk.physics.units import HPA_PER_MMHG, PRESSURE_UNITS, hectopascals
 
@@ -149,7 +150,7 @@ def _at_sea_level(
     if height is None or not has_air or readings.variable == IN_A_CHAMBER:
         return {}
     air = readings.numbers("air_temperature")
-    impossible = (air < _ANY_AIR[0]) | (air > _ANY_AIR[1])
+    impossible = not_celsius(air, *_ANY_AIR)
     flags.add(flag.IMPOSSIBLE_TEMPERATURE, impossible)
     # Too high for its station, a value is most likely at sea level already.
     unusable = impossible | (corrected > pressure_limits(height)[1])

@@ -9,6 +9,7 @@ from herijk.flags import Flags
 from herijk.flags import barometers as flag
 from herijk.kinds.barometer_register import station_gravity
 from herijk.kinds.contract import Readings, Setup
+from herijk.kinds.side_temperature import not_celsius
 from herijk.physics.barometer import temperature_correction, vacuum_correction
 from herijk.physics.catalogue import Barometer
 from herijk.physics.gravity import gravity_correction
@@ -88,7 +89,7 @@ def _mercury_temperature(
     chosen = setup.settings.barometers
     temperature = readings.numbers("attached_temperature")
     absent = np.isnan(temperature)
-    impossible = (temperature < COLDEST_MERCURY) | (temperature > WARMEST_MERCURY)
+    impossible = not_celsius(temperature, COLDEST_MERCURY, WARMEST_MERCURY)
     if impossible.any():
         flags.add(flag.IMPOSSIBLE_TEMPERATURE, impossible & wanted)
         temperature = np.where(impossible, np.nan, temperature)

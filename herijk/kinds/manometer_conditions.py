@@ -14,6 +14,7 @@ from herijk.flags.barometers import (
 )
 from herijk.flags.manometers import ASSUMED_AMBIENT, NO_STATIC_PRESSURE, OUTSIDE_DENSITY_TABLES
 from herijk.kinds.contract import Readings
+from herijk.kinds.side_temperature import not_celsius
 
 _AMBIENT_UNCERTAINTY = 40.0
 _ROOM, _WARMEST = 20.0, 60.0
@@ -26,7 +27,7 @@ def temperature_of(readings: Readings, flags: Flags, lowest: float) -> tuple[Flo
     found = np.where(np.isnan(reduced_to), readings.numbers("attached_temperature"), reduced_to)
     # The gas still needs a temperature, but a rough one will do.
     found = np.where(done & np.isnan(found), _ROOM, found)
-    impossible = (found < lowest) | (found > _WARMEST)
+    impossible = not_celsius(found, lowest, _WARMEST)
     flags.add(NO_ATTACHED_TEMPERATURE, np.isnan(found))
     flags.add(IMPOSSIBLE_TEMPERATURE, impossible)
     found = np.where(impossible, np.nan, found)

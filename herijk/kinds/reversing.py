@@ -1,6 +1,6 @@
 """Reversing thermometers. Their water temperatures come from `herijk.casts`, not from readings."""
 
-import numpy as np
+from dataclasses import replace
 
 from herijk.flags import Flags
 from herijk.flags.thermometers import NO_AUXILIARY_READING
@@ -9,11 +9,12 @@ from herijk.kinds.contract import Constant, Corrected, Kind, Readings, Setup
 
 
 def _correct(readings: Readings, setup: Setup) -> Corrected:
+    """Index and scale only: what the thread showed, at whatever temperature it was read."""
+    if setup.instrument is not None and (usual := setup.settings.thermometers.reversing_scale):
+        setup = replace(setup, instrument={"temperature_scale": usual, **setup.instrument})
     flags = Flags(len(readings.time))
     flags.add(NO_AUXILIARY_READING)
-    value, nothing = thermometer.in_celsius(readings, flags), np.full(flags.size, np.nan)
-    corrections = dict.fromkeys(("zero_correction", "scale_correction"), nothing)
-    return Corrected(readings.raw_unit or "degC", value, corrections, nothing, flags)
+    return thermometer.calibrated(readings, thermometer.in_celsius(readings, flags), flags, setup)
 
 
 _CONSTANTS = (

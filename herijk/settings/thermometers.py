@@ -44,6 +44,9 @@ class ThermometerSettings(Section):
     outlook: Literal["optimistic", "pessimistic"] = "pessimistic"
     """Which columns of V-221 Tabel V and VIII give the uncertainty of a bottle."""
 
+    unknown_index_uncertainty: float = Field(default=0.2, ge=0)
+    """In K (k = 2), for a thermometer in a cast that no calibration covers."""
+
     pressure_effect: float = Field(default=0.0, ge=0, le=0.05)
     """By how many °C per 1000 m a protected thermometer reads high. V-221 §2 has 0.002 as usual."""
 

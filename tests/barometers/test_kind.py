@@ -62,11 +62,14 @@ CASES = {name: (name, "bilt", 1013, "hPa", 20) for name in REGISTER} | {
     "fouled": ("knmi", "bilt", 1013, "hPa", 20, "", 0.2),
     "reduced_to_10_reaumur": ("muller", "bilt", 1013, "hPa", 25, "", "", "", 12.5),
     "reduced_to_zero": ("casella", "bilt", 1013, "hPa", 25, "", "", "", 0),
+    **{f"{f} °F": ("knmi", "english", 29.9, "inHg", f) for f in (45, 55, 61, 68)},
+    **{f"air {f} °F": ("knmi", "hill", 989, "hPa", 20, f) for f in (45, 65, 71, 78)},
     "no_instrument": ("", "bare", 760, "mmHg", 20),
 }
 STATIONS = """station_id,latitude,longitude,elevation_m,gravity_m_s2
 bilt,52.1,5.2,3,
 bare,52.1,5.2,3,
+english,52.1,5.2,3,
 ptb,,,,9.8125
 hill,56,37,222,
 mountain,45,7,2000,
@@ -176,6 +179,7 @@ def test_each_term_has_its_own_column_and_they_add_up(rows):
     [
         ("no_temperature", "no_attached_temperature"),
         ("fahrenheit", "impossible_temperature"),
+        ("45 °F", "impossible_temperature"),
         ("no_position", "no_position"),
         ("no_height", "no_position"),
         ("millimetres_as_hpa", "impossible_pressure"),
@@ -221,7 +225,7 @@ def test_uncertainty_grows_with_what_is_unknown(rows):
 
 def test_sea_level_needs_the_outside_air_and_a_station_pressure(rows):
     assert rows.sea_level_pressure["sea_level"] == pytest.approx(1016.80, abs=0.005)
-    assert rows.sea_level_pressure[["knmi", "mislabelled"]].isna().all()
+    assert rows.sea_level_pressure[["knmi", "mislabelled", "air 45 °F"]].isna().all()
 
 
 def test_faults_in_the_register_are_findings(run):

@@ -22,6 +22,7 @@ INSTRUMENTS = "\n".join(
         "OLD,reversing_protected,100,,0.1,IPTS-48",
         "OLDU,reversing_unprotected,150,0.1,0.1,IPTS-48",
         *(f"{name},reversing_unprotected,150,0.1,0.1," for name in "UVW"),
+        "NOCALU,reversing_unprotected,150,0.1,0.1,",
         "NOQ,reversing_unprotected,150,,0.1,",
         "PT,platinum,,,,",
     ]
@@ -31,7 +32,7 @@ CALIBRATIONS = "instrument_id,date,point,correction,uncertainty\n" + "".join(
     for name in (line.split(",")[0] for line in INSTRUMENTS.splitlines()[1:])
     for date in ("1965-05-01", "1965-06-01")
     for point in (0, 60)
-    if name != "NOCAL"
+    if not name.startswith("NOCAL")
 )
 
 
@@ -57,7 +58,11 @@ CASTS = "cast_id,bottle,time,latitude,longitude,instrument_id,main,auxiliary,wir
     + row("apart", "C", 5) + row("apart", "D", 5.4)
     + row("half", "A", 5) + row("half", "NOV0", 7)
     + row("no_v0", "NOV0", 5)
-    + row("no_calibration", "NOCAL", 5)
+    + row("no_calibration", "NOCAL", 4.5, 21)
+    + sounding("no_calibrations", 1, "", 1000, "NOCAL", "NOCALU")
+    + sounding("outranked", 1, "", 1000, "A", "U")
+    + row("outranked", "NOCAL", 5.1) + row("outranked", "NOCALU", shown_at(1020), 5)
+    + sounding("tripped", 2, 3000, 1000, "A", "U") + row("tripped", "B", 5, wire=1500)
     + row("stranger", "NOBODY", 5)
     + row("platinum", "PT", 5)
     + row("no_main", "A", "", 20)
@@ -137,6 +142,21 @@ def test_a_pair_that_disagrees_is_flagged_and_its_uncertainty_covers_both(first)
     assert first.depth_uncertainty_m["two_depths"] > 100
 
 
+def test_an_uncalibrated_thermometer_is_worked_out_with_its_index_error_left_in(first):
+    alone = first.loc["no_calibration"]
+    assert alone.temperature == pytest.approx(4.5 - 0.28720, abs=1e-5)
+    assert 0.2 < alone.temperature_uncertainty < math.hypot(0.2, 2 * 0.0245)
+    assert "uncalibrated" in alone["flags"]
+    assert first.depth_m["no_calibrations"] == pytest.approx(1000, abs=0.2)
+    assert first.depth_uncertainty_m["no_calibrations"] > 0.2 * math.sqrt(2) * 10 / (1.031 * 0.1)
+
+
+def test_an_uncalibrated_thermometer_yields_to_a_calibrated_partner(first):
+    bottle = first.loc["outranked"]
+    assert (bottle.temperature, bottle.protected_count, bottle.its90_correction) == (5, 1, 0)
+    assert bottle.depth_m == pytest.approx(1000, abs=0.2)
+
+
 def test_a_refused_thermometer_leaves_its_partner_standing(first):
     assert (first.temperature["half"], first.protected_count["half"]) == (5, 1)
 
@@ -145,7 +165,6 @@ def test_a_refused_thermometer_leaves_its_partner_standing(first):
     ("cast", "flag"),
     [
         ("no_v0", "missing_v0"),
-        ("no_calibration", "uncalibrated"),
         ("stranger", "unknown_kind"),
         ("platinum", "not_reversing"),
         ("no_main", "missing_value"),
@@ -200,6 +219,8 @@ def test_with_no_unprotected_thermometer_the_wire_is_all_there_is(first):
 def test_a_doubtful_depth_places_no_other_bottle(bottles):
     assert "deeper_than_wire" in bottles["flags"]["too_deep", "1"]
     assert bottles.depth_method["too_deep", "2"] == "wire"
+    assert "far_above_wire" in bottles["flags"]["tripped", "2"]
+    assert bottles.depth_method["tripped", "1"] == "wire"
     assert "depth_reversal" in bottles["flags"]["early", "2"]
     assert bottles.depth_m["early", "3"] == pytest.approx(1485, abs=0.3)
 

@@ -86,13 +86,17 @@ def test_a_reading_becomes_celsius_and_is_corrected(readings, case, value, toler
         ("too_cold", "impossible_reading"),
         ("glass_in_ohms", "wrong_unit"),
         ("pressure", "wrong_unit"),
-        ("reversing", "no_auxiliary_reading"),
         ("new", "uncalibrated"),
     ],
 )
 def test_bad_input_gives_a_flag_and_no_corrected_value(readings, case, flag):
     assert flag in readings["flags"][case]
     assert readings.loc[case, ["corrected_value", "uncertainty"]].isna().all()
+
+
+def test_a_reversing_thermometer_outside_a_cast_gets_its_index_correction_and_a_flag(readings):
+    assert readings.corrected_value["reversing"] == pytest.approx(4.5 - 0.05)
+    assert "no_auxiliary_reading" in readings["flags"]["reversing"]
 
 
 def test_uncertainty_is_the_calibration_and_the_readout(readings):
