@@ -13,7 +13,6 @@ from herijk.stages.workspace import Workspace
 from herijk.store.database import by_source, unchanged_sources
 from herijk.store.engine import connect, parquet_scan
 from herijk.store.parquet import Part
-from herijk.store.previous import Previous
 
 Change = dict[str, Any]
 
@@ -28,11 +27,11 @@ _SAME_READING = "time_utc, variable, statistic, period_hours, station_id"
 
 def find_changes(
     workspace: Workspace,
-    previous: Previous,
     tables: Mapping[str, pa.Table],
     readings: Sequence[Part],
 ) -> list[Change]:
     """Rows of `changes`, without their run number. The first run has none."""
+    previous = workspace.previous
     before = previous.rows("sources")
     facts = {row["name"]: row["value"] for row in previous.rows("metadata")}
     if not facts:

@@ -61,7 +61,6 @@ class Ingested:
 
 def ingest(workspace: Workspace) -> Ingested:
     """Read the archive. Errata are known only once it is read, so their targets are read twice."""
-    previous = Previous.of(workspace.layout)
     settings = load_settings(workspace.archive)
     listed = list_files(workspace.archive, workspace.layout.out)
     hashes = _load_hashes(workspace)
@@ -92,7 +91,7 @@ def ingest(workspace: Workspace) -> Ingested:
         lost_errata={error.path: str(error) for error in errors_of_lost_errata(errata, read)},
     )
     if not workspace.force:
-        _refuse_losses(ingested, previous, workspace.archive)
+        _refuse_losses(ingested, workspace.previous, workspace.archive)
     return ingested
 
 

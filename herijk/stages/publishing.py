@@ -52,13 +52,13 @@ def publish(
 ) -> Published:
     """Publish the tables in `results`, which come in the order of the stages."""
     layout, outputs = workspace.layout, workspace.catalog.outputs
-    previous = Previous.of(layout)
+    previous = workspace.previous
     tables = {name: arrow_schema(schema).empty_table() for name, schema in outputs.items()}
     for name, frames in _latest(results).items():
         if name in outputs:
             pieces = [complete(frame, outputs[name]) for frame in frames if len(frame)]
             tables[name] = pa.concat_tables([tables[name], *pieces])
-    run_id = _record_run(workspace, validated, readings, previous, tables)
+    run_id = _record_run(workspace, validated, readings, tables)
     for name, table in tables.items():
         require_valid(table, outputs[name])
 
@@ -70,7 +70,7 @@ def publish(
             for name, table in tables.items()
         }
         advance()
-        with build_database(layout, workspace.catalog, parts, previous) as db:
+        with build_database(layout, workspace.catalog, parts, previous, workspace.spare) as db:
             counts = _count_rows(db, parts)
             advance()
             write_report(db, layout.next / REPORT)
@@ -98,10 +98,10 @@ def _record_run(
     workspace: Workspace,
     validated: Validated,
     readings: CorrectedReadings,
-    previous: Previous,
     tables: dict[str, pa.Table],
 ) -> str:
     """Fill in `metadata`, and add this run to `runs` and `changes`. Gives the run's id."""
+    previous = workspace.previous
     files, settings = validated.ingested.files, validated.settings.model_dump_json()
     run_id = digest(workspace.code, settings, [(file.path, file.sha256) for file in files])
     facts = {
@@ -113,7 +113,7 @@ def _record_run(
     }
     tables["metadata"] = pa.table([list(facts), list(facts.values())], tables["metadata"].schema)
     number = max((run["run_number"] for run in previous.rows("runs")), default=0) + 1
-    changes = find_changes(workspace, previous, tables, readings.parts)
+    changes = find_changes(workspace, tables, readings.parts)
     run = {
         "run_id": run_id,
         "started_utc": workspace.started,

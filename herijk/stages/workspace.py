@@ -15,6 +15,8 @@ import herijk
 from herijk.errors import HerijkError
 from herijk.stages.workers import Workers, open_workers
 from herijk.store.layout import Layout
+from herijk.store.previous import Previous
+from herijk.store.spare import Spare, copying_database
 from herijk.store.swap import settle
 from herijk.store.tables import Catalog
 
@@ -33,6 +35,8 @@ class Workspace:
     force: bool
     workers: Workers
     started: datetime
+    previous: Previous
+    spare: Spare
 
 
 @contextmanager
@@ -52,9 +56,15 @@ def open_workspace(
     with lock:
         _tidy(layout)
         try:
-            with open_workers(scheduler, code_digest) as workers:
+            previous, code = Previous.of(layout), code_digest()
+            with (
+                open_workers(scheduler, code_digest) as workers,
+                copying_database(layout, previous) as spare,
+            ):
                 started = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
-                yield Workspace(archive, layout, catalog, code_digest(), force, workers, started)
+                yield Workspace(
+                    archive, layout, catalog, code, force, workers, started, previous, spare
+                )
         finally:
             _tidy(layout)
 

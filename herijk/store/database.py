@@ -1,6 +1,5 @@
 """Build the DuckDB file from the Parquet files, reusing the last one where that saves time."""
 
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from herijk.store.engine import connect, literal, parquet_scan, quoted
 from herijk.store.layout import DATABASE, Layout
 from herijk.store.parquet import COUNTERS, EVER_CHANGING, Part
 from herijk.store.previous import Previous
+from herijk.store.spare import Spare
 from herijk.store.tables import Catalog, Schema, arrow_schema
 
 _SQL_TYPES = {
@@ -36,13 +36,16 @@ def sql_type(arrow_type: pa.DataType) -> str:
 
 @contextmanager
 def build_database(
-    layout: Layout, catalog: Catalog, parts: Mapping[str, Sequence[Part]], previous: Previous
+    layout: Layout,
+    catalog: Catalog,
+    parts: Mapping[str, Sequence[Part]],
+    previous: Previous,
+    spare: Spare,
 ) -> Iterator[duckdb.DuckDBPyConnection]:
     """Write the database in `layout.next`, and keep it open for the caller to read."""
     file = layout.next / DATABASE
     constants = _constants(parts[_KEPT])
-    same_shape = constants == _constants(previous.parts.get(_KEPT, []))
-    kept = _reuse(file, parts[_KEPT], previous) if same_shape else set()
+    kept = _reuse(file, previous.parts.get(_KEPT, []), parts[_KEPT], spare)
     with connect(layout.scratch, file) as db:
         if kept:
             _clear(db, kept)
@@ -97,17 +100,16 @@ def unchanged_sources(old: Sequence[Part], new: Sequence[Part]) -> set[int]:
     return {s for s, own in by_source(new).items() if before.get(s) == [part.key for part in own]}
 
 
-def _reuse(file: Path, parts: Sequence[Part], previous: Previous) -> set[int]:
-    """Copy the last database if most of its readings still hold. Gives their sources."""
-    old = previous.parts.get(_KEPT, [])
-    kept = unchanged_sources(old, parts)
-    rows_kept = sum(part.rows for part in old if part.source_id in kept)
-    if 2 * rows_kept <= sum(part.rows for part in old) or not previous.database_is_untouched():
+def _reuse(file: Path, old: Sequence[Part], new: Sequence[Part], spare: Spare) -> set[int]:
+    """Start from the last database if most of its readings still hold. Gives their sources."""
+    if (copy := spare.result()) is None:
         return set()
-    shutil.copyfile(previous.out / DATABASE, file)
-    if previous.database_is_untouched():
+    kept = unchanged_sources(old, new)
+    rows_kept = sum(part.rows for part in old if part.source_id in kept)
+    if 2 * rows_kept > sum(part.rows for part in old) and _constants(old) == _constants(new):
+        copy.rename(file)
         return kept
-    file.unlink()
+    copy.unlink()
     return set()
 
 

@@ -35,7 +35,7 @@ def swap_in(layout: Layout) -> None:
         _exchange(layout.live, layout.next)
     else:
         layout.next.rename(layout.live)
-    _sync(layout.work)
+    sync(layout.work)
     settle(layout)
 
 
@@ -56,7 +56,7 @@ def settle(layout: Layout) -> None:
                 layout.scratch.mkdir(exist_ok=True)
                 shown.rename(layout.scratch / f"old-{os.urandom(8).hex()}")
             held.rename(shown)
-    _sync(layout.out)
+    sync(layout.out)
     for folder in (layout.live, layout.next, layout.scratch):
         if folder.exists():
             shutil.rmtree(folder)
@@ -90,11 +90,12 @@ def _flush(folder: Path) -> None:
     for parent, _, names in os.walk(folder):
         for path in (Path(parent, name) for name in names):
             if not path.is_symlink() and path.is_file():
-                _sync(path)
-        _sync(Path(parent))
+                sync(path)
+        sync(Path(parent))
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
+    """Wait until a file, or the list of a folder, is on disk."""
     if os.name == "posix":
         descriptor = os.open(path, os.O_RDONLY)
         try:
