@@ -51,7 +51,9 @@ DAILY_MEANS = view(
         "day": column(DATE, "It runs from after 00:00 up to and including 24:00.", required=True),
         "readings": column(INTEGER, "Readings that have a corrected value.", required=True),
         "usual_readings": column(
-            INTEGER, "The median number of rows a day, within 15 days of it.", required=True
+            INTEGER,
+            "The median number of rows a day, over the 15 days with rows either side.",
+            required=True,
         ),
         "complete": column(BOOLEAN, "It has at least 90 % of `usual_readings`.", required=True),
         **_VALUES,
@@ -91,10 +93,10 @@ DAILY_MEANS = view(
                {_ALL_FLAGS.format("CASE WHEN n > 0 THEN flags END")} AS flags
         FROM shifted GROUP BY {_KEY}, day
     ), judged AS (
-        -- Of two middle counts the higher is taken.
+        -- Of two middle counts the higher is taken. Empty days are skipped, or a lone reading in
+        -- a long outage would set its own standard.
         SELECT *, -quantile_disc(-n_rows, 0.5) OVER (
-                   PARTITION BY {_KEY} ORDER BY day - DATE '2000-01-01'
-                   RANGE BETWEEN 15 PRECEDING AND 15 FOLLOWING
+                   PARTITION BY {_KEY} ORDER BY day ROWS BETWEEN 15 PRECEDING AND 15 FOLLOWING
                ) AS usual_readings
         FROM days
     )

@@ -6,7 +6,10 @@ from schemas.readings import READINGS
 OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
 """The instrument, where it is needed to tell one series from another."""
 
-_SERIES = f"station_id, variable, statistic, period_hours, {OWNER}"
+# One file gives a month its true length and another 730 hours: it is the same month.
+_PERIOD = """CASE WHEN period_hours BETWEEN 672 AND 744 THEN 730.5
+    WHEN period_hours BETWEEN 8760 AND 8784 THEN 8766 ELSE period_hours END"""
+_SERIES = f"station_id, variable, statistic, {_PERIOD}, {OWNER}"
 _COLUMNS = ", ".join(f'"{name}"' for name in READINGS.columns)
 _IN_SHARED_MONTH = (
     "r.source_id = shared_source AND CAST(date_trunc('month', time_utc) AS DATE) = shared_month"

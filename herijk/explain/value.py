@@ -90,8 +90,11 @@ def _sum(output: Output, reading: Row, notes: dict[str, str]) -> list[str]:
         ]
 
     origin = output.place(reading) or "as given; this reading is not in the archive"
-    if reading.get("raw_value") is not None and reading.get("raw_unit") != reading.get("unit"):
-        origin = f"{reading['raw_value']:.10g} {symbol(reading.get('raw_unit'))}: {origin}"
+    if reading.get("raw_value") is not None and (
+        reading.get("value") is None or reading.get("raw_unit") != reading.get("unit")
+    ):
+        written = joined(" ", f"{reading['raw_value']:.10g}", symbol(reading.get("raw_unit")))
+        origin = f"{written}: {origin}"
     notes = notes | {"value": origin}
     others = [
         name

@@ -21,25 +21,33 @@ _Steps = dict[Series, Times]
 
 def write(selection: Selection, folder: Folder) -> None:
     """Write all that there is. If Climatol would stop on that, also the part that it takes."""
-    fewest = _A_YEAR[selection.step]
     for name, group in elements(selection, folder).items():
-        usable = []
-        for series in group:
-            if series.latitude is None or series.longitude is None:
-                folder.leave_out(str(series), "as Climatol needs a station with a position")
-            elif series.corrected < fewest:
-                folder.leave_out(str(series), f"as Climatol needs {fewest} values")
-            else:
-                usable.append(series)
-        if usable:
-            steps = {series: load(selection, series, count=True).steps for series in usable}
-            _write_element(selection, name, steps, folder)
+        lacks = {series: _lack(series, selection.step) for series in group}
+        usable = [series for series in group if not lacks[series]]
+        steps = {series: load(selection, series, count=True).steps for series in usable or group}
+        first, last = min(own[0] for own in steps.values()), max(own[-1] for own in steps.values())
+        grid = whole_years(first, last)
+        _write_set(selection, name, list(steps), grid, folder)
+        if not usable:
+            # The files are still of use: to complete by hand, or to join to other stations.
+            needs = listed(f"{series.place} lacks {lack}" for series, lack in lacks.items())
+            folder.note(f"Climatol will stop on {name} as it is: {needs}.")
+            continue
+        for series, lack in lacks.items():
+            if lack:
+                folder.leave_out(str(series), f"as Climatol needs {lack}")
+        _tell_how_to_run(selection, name, steps, grid, folder)
 
 
-def _write_element(selection: Selection, name: str, steps: _Steps, folder: Folder) -> None:
-    first, last = min(own[0] for own in steps.values()), max(own[-1] for own in steps.values())
-    grid = whole_years(first, last)
-    _write_set(selection, name, list(steps), grid, folder)
+def _lack(series: Series, step: Step) -> str | None:
+    if series.latitude is None or series.longitude is None:
+        return "a position in the stations file"
+    return f"{_A_YEAR[step]} values" if series.corrected < _A_YEAR[step] else None
+
+
+def _tell_how_to_run(
+    selection: Selection, name: str, steps: _Steps, grid: Times, folder: Folder
+) -> None:
     place = folder.target
     if len(void := _void(steps, grid)):
         fault = (
@@ -76,9 +84,8 @@ def _write_set(
             data.writelines(
                 " ".join(cells[at : at + per_line]) + "\n" for at in range(0, len(cells), per_line)
             )
-            height = "NA" if series.elevation_m is None else f"{series.elevation_m:g}"
-            position = f"{series.longitude:.5f} {series.latitude:.5f} {height}"
-            places.write(f'{position} "{code}" "{label(series.name or series.place)}"\n')
+            title = label(series.name or series.place) + " (raw)" * series.is_raw
+            places.write(f'{_position(series)} "{code}" "{title}"\n')
             new = break_positions(selection, regular, _A_YEAR[selection.step], folder)
             breaks += [f"{code},{day},NA\n" for day in regular.steps[new].astype("M8[D]")]
     # A detection run overwrites one of the two. `metad = TRUE` reads the second by default.
@@ -88,6 +95,11 @@ def _write_set(
     if PurePosixPath(name).name == name:
         size = f"{counted(len(stations), 'station')} and {counted(len(breaks) - 1, 'break')}"
         folder.note(f"{name} is the {stations[0].quantity} in {stations[0].unit}, with {size}.")
+
+
+def _position(series: Series) -> str:
+    cells = (series.longitude, ".5f"), (series.latitude, ".5f"), (series.elevation_m, "g")
+    return " ".join("NA" if cell is None else format(cell, style) for cell, style in cells)
 
 
 def _years(grid: Times) -> list[str]:

@@ -10,6 +10,7 @@ import duckdb
 from herijk.errors import HerijkError
 from herijk.exports import climatol, netcdf, plain_csv, rhtests, sef, whp
 from herijk.exports.folder import Exported, Folder
+from herijk.exports.raw_neighbours import admit_raw_series
 from herijk.exports.request import CAUSES, Format, Request, Step
 from herijk.exports.selection import Selection
 from herijk.flags import ALL_FLAGS
@@ -65,6 +66,8 @@ def _export(
     if kind == Format.WHP:
         whp.write(db, request, folder)
         return folder.finish()
+    if request.raw_neighbours:
+        admit_raw_series(db)
     selection = Selection(db, request, request.step or _STEPS[kind][0])
     selection.report_long_periods(folder)
     _WRITERS[kind](selection, folder)
@@ -87,9 +90,10 @@ def _check(kind: Format, request: Request) -> None:
     for name in request.without:
         if name not in {flag.name for flag in ALL_FLAGS}:
             raise HerijkError(f'--without takes a flag, and "{name}" is none.')
-    is_whp = kind == Format.WHP
+    is_whp, homogenises = kind == Format.WHP, kind in (Format.CLIMATOL, Format.RHTESTS)
     for option, is_given, applies in (
-        ("--breaks", request.causes is not None, kind in (Format.CLIMATOL, Format.RHTESTS)),
+        ("--breaks", request.causes is not None, homogenises),
+        ("--raw-neighbours", request.raw_neighbours, homogenises),
         ("--expocode", request.expocode is not None, is_whp),
         ("--instrument", bool(request.instruments), not is_whp),
         ("--statistic", request.statistic is not None, not is_whp),

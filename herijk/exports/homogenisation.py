@@ -1,5 +1,6 @@
 """What Climatol and RHtests share: one regular series per station, and its remaining breaks."""
 
+import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 
 from herijk.arrays import Floats, Integers, Times
 from herijk.exports.folder import Folder
+from herijk.exports.names import listed
 from herijk.exports.request import DEFAULT_CAUSES, Step
 from herijk.exports.selection import Selection
 from herijk.exports.series import Series
@@ -19,6 +21,33 @@ _SHORT_NAMES = {
     ("air_pressure", "mean"): "P",
     ("air_pressure_at_mean_sea_level", "mean"): "SLP",
 }
+_AT_A_STATION = """
+    SELECT cause, CASE WHEN cause <> 'jump' AND CAST(latest AS DATE) = date THEN latest
+                       ELSE CAST(date AS TIMESTAMP) END AS moment
+    FROM breaks WHERE station_id = ? AND variable = ?
+"""
+# `breaks` is by station, so it lacks the steps in a series that names only its instrument.
+_OF_AN_INSTRUMENT = """
+    FROM (
+        SELECT instrument_id, part, 'repair' AS cause, unnest([valid_from, valid_until]) AS moment
+        FROM calibrations
+        UNION ALL
+        SELECT instrument_id, part, 'jump', CAST(previous_on AS TIMESTAMP)
+               + to_hours(12 * date_diff('day', previous_on, calibrated_on))
+        FROM jumps
+    ) WHERE instrument_id = ? AND part = 'main' AND moment IS NOT NULL
+"""
+# A reading is corrected for the middle of its period, so that tells which side it is on.
+_SIDES = """
+    WITH moments AS (SELECT unnest(?::TIMESTAMP[]) AS moment), middles AS (
+        SELECT time_utc + to_seconds(CAST(period_hours * 1800 AS BIGINT)) AS middle
+        FROM readings WHERE {condition} AND value IS NOT NULL
+    )
+    SELECT CAST(moment AS DATE),
+           2 * count(DISTINCT middle) FILTER (middle < moment) > count(DISTINCT middle)
+    FROM moments LEFT JOIN middles ON date_trunc('{step}', middle) = date_trunc('{step}', moment)
+    GROUP BY moment ORDER BY moment
+"""
 
 
 @dataclass(frozen=True)
@@ -43,7 +72,14 @@ class Regular:
 def elements(selection: Selection, folder: Folder) -> dict[str, list[Series]]:
     """The series under each short name, such as Tm. A station gives its fullest, never a mix."""
     rivals = defaultdict(list)
-    for series in selection.corrected_series(folder):
+    remedy = "" if selection.request.raw_neighbours else "; --raw-neighbours exports raw values"
+    found = selection.corrected_series(folder, remedy)
+    if split := sorted({one.station_id for one in found if one.station_id and not one.variable}):
+        folder.note(
+            f"The readings of {listed(split)} name no variable, so each instrument is a series of"
+            " its own and no swap is listed. Add a column variable, or deployments."
+        )
+    for series in found:
         statistic = "mean" if series.statistic == "point" else series.statistic
         rivals[series.quantity, statistic, series.unit, series.place].append(series)
     groups = defaultdict(list)
@@ -89,22 +125,9 @@ def break_positions(
 
     A break is left out, and reported, if it would cut off fewer than `shortest` values.
     """
-    causes = selection.request.causes
-    found = selection.db.execute(
-        """SELECT DISTINCT date FROM breaks
-        WHERE station_id = ? AND variable = ? AND list_contains(?::VARCHAR[], cause)
-        ORDER BY date""",
-        [
-            regular.series.station_id,
-            regular.series.variable,
-            list(DEFAULT_CAUSES if causes is None else causes),
-        ],
-    ).fetchall()
     kept, size = [0], len(regular.steps)
-    for (date,) in found:
-        # A month belongs to the state that held for most of it.
-        late = selection.step == Step.MONTH and date.day > 16
-        step = np.datetime64(date).astype(regular.steps.dtype) + int(late)
+    for date, is_late in _breaks(selection, regular.series):
+        step = np.datetime64(date).astype(regular.steps.dtype) + int(is_late)
         position = int(np.searchsorted(regular.steps, step))
         if position in (kept[-1], size):
             continue
@@ -114,3 +137,19 @@ def break_positions(
             why = f"as each would cut off fewer than {shortest} values"
             folder.leave_out(f"the break at {regular.series.place} on {date}", why)
     return np.array(kept[1:], dtype=np.int64)
+
+
+def _breaks(selection: Selection, series: Series) -> list[tuple[datetime.date, bool]]:
+    """The date of each break, and whether most readings of its day or month came before it."""
+    causes = selection.request.causes
+    wanted = list(DEFAULT_CAUSES if causes is None else causes)
+    if series.instrument_id is None:
+        moments, key = _AT_A_STATION, [series.station_id, series.variable]
+    else:
+        moments, key = _OF_AN_INSTRUMENT, [series.instrument_id]
+    query = f"SELECT DISTINCT moment FROM ({moments}) WHERE list_contains(?::VARCHAR[], cause)"
+    if not (found := selection.db.execute(query, [*key, wanted]).fetchall()):
+        return []
+    condition, parameters = series.condition()
+    query = _SIDES.format(condition=condition, step=selection.step)
+    return selection.db.execute(query, [[one for (one,) in found], *parameters]).fetchall()

@@ -44,6 +44,8 @@ class Request:
     step: Step | None = None
     causes: tuple[str, ...] | None = None
     """Which breaks to list; None for the default."""
+    raw_neighbours: bool = False
+    """Give the raw values of a station's variable that has no corrected ones at all."""
     expocode: str | None = None
 
 

@@ -21,7 +21,8 @@ def write(selection: Selection, folder: Folder) -> None:
         for series in group:
             regular = load(selection, series, count=True)
             grid = whole_years(regular.steps[0], regular.steps[-1])
-            name = folder.stem(selection.place_code(series, folder), element, step)
+            mark = ["raw"] if series.is_raw else []
+            name = folder.stem(selection.place_code(series, folder), element, step, *mark)
             with folder.open(f"{name}.dat") as stream:
                 rows = zip(_dates(grid), regular.texts(grid, _MISSING), strict=True)
                 stream.writelines(f"{y:4} {m:2} {d:2} {value}\n" for (y, m, d), value in rows)

@@ -4,7 +4,7 @@ from itertools import chain
 
 import herijk
 from herijk.exports.folder import Folder, counted
-from herijk.exports.names import label
+from herijk.exports.names import label, listed
 from herijk.exports.selection import Selection
 from herijk.exports.series import Series
 
@@ -64,14 +64,18 @@ FROM timed ORDER BY time_utc, line
 
 def write(selection: Selection, folder: Folder) -> None:
     """Value is the corrected value, and Meta says that nothing is left to do to it."""
-    unplaced = set()
+    unplaced, unnamed = set(), []
     for series in selection.corrected_series(folder):
-        if series.station_id is None or series.variable is None:
-            folder.leave_out(str(series), "as SEF needs a station and a variable (add deployments)")
-            continue
+        if series.instrument_id:
+            unnamed.append(series.instrument_id)
         _write_series(selection, series, folder)
         if series.latitude is None or series.longitude is None:
             unplaced.add(series.place)
+    if unnamed:
+        folder.note(
+            "The ID is the instrument's where the station or variable is not known: "
+            f"{listed(unnamed)}. Add deployments to name them."
+        )
     if unplaced:
         folder.note(
             f"Without a position: {counted(len(unplaced), 'station')}. dataresqc asks for one: add"
@@ -86,6 +90,9 @@ def _write_series(selection: Selection, series: Series, folder: Folder) -> None:
         return
     station = selection.place_code(series, folder)
     variable = _CODES.get(series.quantity) or selection.variable_code(series, folder)
+    if series.variable is None:
+        # A bare "temperature" would be taken for that of the air.
+        variable = f"unknown_{variable}"
     if variable == "ta":
         variable = _EXTREMES.get(series.statistic, variable)
     name = folder.stem(station, variable, series.sampling)

@@ -12,15 +12,15 @@ import pyarrow.compute as pc
 from herijk.errors import HerijkError
 from herijk.exports.folder import Folder, counted
 from herijk.exports.names import codes, listed
+from herijk.exports.raw_neighbours import RAW
 from herijk.exports.request import Request, Step
-from herijk.exports.series import MONTH_HOURS, NOMINAL_PERIOD, Series
+from herijk.exports.series import MONTH_HOURS, NOMINAL_PERIOD, OWNER, Series
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.flags.general import UNCALIBRATED
 
 BATCH_ROWS = 100_000
 VIEWS = {Step.READING: "unique_readings", Step.DAY: "daily_means", Step.MONTH: "monthly_means"}
 
-_OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
 _WARNINGS = {
     REJECTED_INSTRUMENT.name: "from an instrument that was, or should have been, rejected",
     UNCALIBRATED.name: "reduced, but with the index error of an uncalibrated barometer left in",
@@ -33,7 +33,7 @@ class Selection:
     def __init__(self, db: duckdb.DuckDBPyConnection, request: Request, step: Step) -> None:
         self.db, self.request, self.step = db, request, step
         self._tally: Counter[str] = Counter()
-        places = self._distinct("station_id") + self._distinct(_OWNER)
+        places = self._distinct("station_id") + self._distinct(OWNER)
         self._places = {hyphens: codes(places, hyphens) for hyphens in (True, False)}
         self._variables = codes(self._distinct("variable"), hyphens=False)
         self._require_known_names()
@@ -49,15 +49,30 @@ class Selection:
         found = self._variables.get(series.quantity, series.quantity)
         return folder.renamed("variable", series.quantity, found)
 
-    def corrected_series(self, folder: Folder) -> list[Series]:
-        """The series that have something corrected. The others are reported."""
-        why = "as nothing in it is corrected (`flags` in `readings` says why)"
-        if self.step != Step.READING:
-            why = f"as no {self.step} has enough corrected readings (see `{VIEWS[self.step]}`)"
+    def corrected_series(self, folder: Folder, remedy: str = "") -> list[Series]:
+        """The series that have something corrected. The others are reported.
+
+        `remedy` is for those in which not one reading is corrected.
+        """
         for series in self.series:
             if not series.corrected:
-                folder.leave_out(str(series), why)
+                folder.leave_out(str(series), self._why_empty(series, remedy))
         return [series for series in self.series if series.corrected]
+
+    def _why_empty(self, series: Series, remedy: str) -> str:
+        condition, parameters = series.condition()
+        query = (
+            f"SELECT sum(corrected), max(readings), count(*) FROM series_months WHERE {condition}"
+        )
+        [(corrected, most, months)] = self.db.execute(query, parameters).fetchall()
+        if self.step == Step.READING or not corrected:
+            return f"as nothing in it is corrected (`flags` in `readings` says why{remedy})"
+        if most == 1 < months:
+            return (
+                "as it has one reading a month (if these are monthly means, say so in the file:"
+                f" statistic mean, period_hours {MONTH_HOURS})"
+            )
+        return f"as no {self.step} has enough corrected readings (see `{VIEWS[self.step]}`)"
 
     def report_long_periods(self, folder: Folder) -> None:
         """Name the stations whose values span too long a period to give means of this step."""
@@ -66,12 +81,14 @@ class Selection:
         wanted, parameters = self._series_filter()
         query = f"""SELECT DISTINCT coalesce(station_id, instrument_id) FROM series_months
             WHERE {wanted} AND period_hours > 25 AND last_time >= ? AND first_time < ?
-              AND ({NOMINAL_PERIOD} <> {MONTH_HOURS} OR {self.step == Step.DAY}) ORDER BY 1"""
+              AND ({NOMINAL_PERIOD} <> {MONTH_HOURS} OR {self.step == Step.DAY}
+                   OR first_time <> month OR last_time <> month) ORDER BY 1"""
         parameters += [self.request.start, self.request.end]
+        why = f"values over periods that do not fit a {self.step}"
+        if self.step == Step.MONTH:
+            why += " (a month's own value has the time 00:00 UTC on the 1st)"
         for (place,) in self.db.execute(query, parameters).fetchall():
-            folder.leave_out(
-                f"those of {place}", f"values over periods that do not fit a {self.step}"
-            )
+            folder.leave_out(f"those of {place}", why)
 
     def rows(self, series: Series) -> tuple[str, list[Any]]:
         """SQL for the rows of a series in no order, with the parameters."""
@@ -98,12 +115,18 @@ class Selection:
         self._tally["valued"] += len(batch) - batch["corrected_value"].null_count
         self._tally["disputed"] += pc.and_(valued, batch["is_disputed"]).true_count
         for row in pc.value_counts(batch["flags"].filter(valued)).to_pylist():
-            self._tally.update(dict.fromkeys(row["values"].split(","), row["counts"]))
+            flags = row["values"].split(",")
+            self._tally.update(dict.fromkeys([RAW] if RAW in flags else flags, row["counts"]))
 
     def account(self) -> list[str]:
         """What `count` has seen, in sentences."""
         tally, noun = self._tally, str(self.step)
-        notes = [f"They hold the corrected values of {counted(tally['valued'], noun)}."]
+        notes = [
+            f"Exported: the corrected values of {counted(tally['valued'] - tally[RAW], noun)}."
+        ]
+        if tally[RAW]:
+            raw = listed(str(series) for series in self.series if series.is_raw)
+            notes.append(f"NOT CORRECTED, and marked raw: {counted(tally[RAW], noun)} of {raw}.")
         if self._is_synthetic():
             notes.append("Some of the chosen readings are synthetic: do not use them as data.")
         if tally["empty"]:
@@ -168,7 +191,8 @@ class Selection:
     def _find_series(self) -> list[Series]:
         wanted, parameters = self._series_filter()
         if self.step == Step.READING:
-            rows = f"FROM series_months WHERE {wanted} AND last_time >= ? AND first_time < ?"
+            rows = f"""SELECT *, false AS is_raw FROM series_months
+                WHERE {wanted} AND last_time >= ? AND first_time < ?"""
             parameters += [self.request.start, self.request.end]
         else:
             # One pass over the readings serves every series. DuckDB spills what does not fit.
@@ -182,15 +206,16 @@ class Selection:
                 ) WHERE {within} ORDER BY station_id, instrument_id, variable""",
                 parameters + more,
             )
-            rows = "SELECT *, CAST(corrected_value IS NOT NULL AS INTEGER) AS corrected FROM chosen"
+            rows = f"""SELECT *, CAST(corrected_value IS NOT NULL AS INTEGER) AS corrected,
+                contains(flags, '{RAW}') AS is_raw FROM chosen"""
             parameters = []
         found = self.db.execute(
             f"""SELECT s.*, name, latitude,
                    round(CASE WHEN longitude > 180 THEN longitude - 360 ELSE longitude END, 9),
                    elevation_m
             FROM (
-                SELECT station_id, {_OWNER}, variable, statistic, {NOMINAL_PERIOD}, unit,
-                       sum(corrected)
+                SELECT station_id, {OWNER}, variable, statistic, {NOMINAL_PERIOD}, unit,
+                       sum(corrected), bool_or(is_raw)
                 FROM ({rows}) GROUP BY ALL
             ) s LEFT JOIN stations USING (station_id) ORDER BY ALL""",
             parameters,
@@ -211,6 +236,8 @@ class Selection:
         if self.step != Step.READING:
             hint = f" Only a {self.step} that lies wholly in the period is exported,"
             hint += f" and only from readings whose own period fits in a {self.step}."
+            if self.step == Step.MONTH:
+                hint += " A month's own value has the time 00:00 UTC on the 1st."
             if self.request.instruments:
                 hint += " The means of a station belong to no instrument: use --station."
         return f"Nothing matches. The chosen readings run from {period(first, last)}.{hint}"

@@ -7,6 +7,7 @@ MONTH_HOURS, YEAR_HOURS = 730.5, 8766.0
 NOMINAL_PERIOD = f"""CASE WHEN period_hours BETWEEN 672 AND 744 THEN {MONTH_HOURS}
     WHEN period_hours >= 8760 THEN {YEAR_HOURS} ELSE period_hours END"""
 """Months and years differ in length, yet their values make one series."""
+OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Series:
     unit: str | None
     corrected: int
     """How many corrected values it has. For readings that is before any are left out."""
+    is_raw: bool
+    """Raw values stand in for corrected ones, as the user asked."""
     name: str | None
     latitude: float | None
     longitude: float | None

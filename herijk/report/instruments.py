@@ -6,6 +6,7 @@ from typing import Any
 from herijk.calibration.build import models_from_output
 from herijk.report.drift import drift_band
 from herijk.report.queries import (
+    INSTRUMENTS,
     SYNTHETIC_INSTRUMENTS,
     Database,
     as_known,
@@ -32,9 +33,6 @@ _INSTRUMENTS = f"""
     ), served AS (
         SELECT instrument_id, min(start) AS first, max(coalesce("end", start)) AS last
         FROM deployments GROUP BY ALL
-    ), named AS (
-        SELECT instrument_id FROM instruments UNION SELECT instrument_id FROM served
-        UNION SELECT instrument_id FROM read WHERE instrument_id IS NOT NULL
     ), grouping AS (
         SELECT instrument_id, min(instrument_group) AS family, min(unit) AS unit
         FROM calibrations WHERE part = 'main' GROUP BY ALL
@@ -43,7 +41,7 @@ _INSTRUMENTS = f"""
            coalesce(wrong, false) AS wrong, coalesce(readings, 0) AS readings,
            instrument_id IN {SYNTHETIC_INSTRUMENTS} AS synthetic, count(*) OVER () AS total,
            least(read.first, served.first) AS first, greatest(read.last, served.last) AS last
-    FROM named LEFT JOIN instruments USING (instrument_id)
+    FROM {INSTRUMENTS} LEFT JOIN instruments USING (instrument_id)
     LEFT JOIN judged USING (instrument_id) LEFT JOIN read USING (instrument_id)
     LEFT JOIN served USING (instrument_id) LEFT JOIN grouping USING (instrument_id)
     ORDER BY wrong DESC, judged.calibrations IS NULL, readings = 0, instrument_id LIMIT {_MOST}

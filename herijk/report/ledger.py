@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from herijk.report.queries import (
+    INSTRUMENTS,
     SYNTHETIC,
     SYNTHETIC_INSTRUMENTS,
     Database,
@@ -19,7 +20,7 @@ _EXAMPLES = 20
 _TOTALS = f"""
     SELECT (SELECT value FROM metadata WHERE name = 'run_id') AS run_id,
            (SELECT value FROM metadata WHERE name = 'herijk_version') AS version,
-           (SELECT count(*) FROM instruments) AS instruments,
+           (SELECT count(*) FROM {INSTRUMENTS}) AS instruments,
            (SELECT count(*) FROM calibrations) AS calibrations,
            coalesce(sum(readings), 0)::BIGINT AS readings,
            coalesce(sum(corrected), 0)::BIGINT AS corrected,

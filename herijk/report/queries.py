@@ -12,6 +12,11 @@ SYNTHETIC_INSTRUMENTS = f"""(
     SELECT instrument_id FROM instruments WHERE source_id IN {SYNTHETIC} OR maker = 'synthetic'
     UNION SELECT instrument_id FROM calibrations WHERE source_id IN {SYNTHETIC}
 )"""
+INSTRUMENTS = """(
+    SELECT instrument_id FROM instruments UNION SELECT instrument_id FROM deployments
+    UNION SELECT instrument_id FROM series_months WHERE instrument_id IS NOT NULL
+)"""
+"""Also those that only a deployment or a reading names."""
 SYNTHETIC_STATIONS = f"""(
     SELECT station_id FROM stations WHERE source_id IN {SYNTHETIC} OR name ILIKE 'synthetic %'
     UNION SELECT station_id FROM deployments WHERE source_id IN {SYNTHETIC}

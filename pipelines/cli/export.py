@@ -52,6 +52,13 @@ def export(
     breaks: Annotated[
         str | None, _option("--breaks", "CAUSES", "Of swap, repair, jump; or none.", "swap,repair")
     ] = None,
+    raw_neighbours: Annotated[
+        bool,
+        typer.Option(
+            "--raw-neighbours",
+            help="For climatol and rhtests: add stations that have nothing corrected, marked raw.",
+        ),
+    ] = False,
     expocode: Annotated[str | None, _option("--expocode", "CODE", "For whp: the cruise.")] = None,
 ) -> None:
     """Write corrected series for other tools."""
@@ -69,6 +76,7 @@ def export(
         without=tuple(without or ()),
         step=step,
         causes=None if breaks is None else tuple(cause.strip() for cause in breaks.split(",")),
+        raw_neighbours=raw_neighbours,
         expocode=expocode,
     )
     exported = write(out, kind, to, request)

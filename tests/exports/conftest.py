@@ -50,12 +50,19 @@ def network(build_archive):
         ("B2", "B-1", "2003-03-01", "2003-08-01"),
         ("B3", "B-1", "2003-08-01", "2005-10-01"),
         ("B4", "B-1", "2005-10-01", ""),
+        # The old sensors serve 15 of February's 28 days, and 14 hours of 10 February.
+        ("L1", "LATE", "2000-01-01", "2001-02-16"),
+        ("L2", "LATE", "2001-02-16", "2002-02-10 14:00"),
+        ("L3", "LATE", "2002-02-10 14:00", ""),
+        ("O1", "ONCE", "2000-01-01", ""),
+        ("P1", "PART", "2001-01-01", ""),
         ("S1", "SHORT", "2000-01-01", ""),
         ("N1", "NOWHERE", "2000-01-01", ""),
         *((f"H{n}", name, "2000-01-01", "") for n, name in enumerate(HOSTILE)),
     ]
     corrections = {name: (0.01,) for name, *_ in stays} | {"A1": (0.03,), "A2": (-0.04,)}
     corrections["B3"] = (0.01, "1999-01-01", "2004-09-01", "2007-01-01")
+    corrections["LONE"] = (0.01, "1999-01-01", "2001-03-01", "2007-01-01")
     hours = pd.date_range("2001-01-01 01:00", "2001-03-01", freq="h")
     places = {"A": "Alpha", "B-1": '\'s-Hertogenbosch "Oost" #2', "SHORT": "", "RAW": ""}
     places |= dict(zip(HOSTILE, HOSTILE, strict=True))
@@ -70,7 +77,10 @@ def network(build_archive):
         daily("B-1", DAYS[(DAYS < "2001-04-01") | (DAYS >= "2001-06-01")]),
         daily("SHORT", DAYS[:100]),
         daily("NOWHERE", DAYS[:400]),
-        daily("RAW", DAYS[:400]),
+        daily("RAW", DAYS[:400], offset=np.where(DAYS[:400] == "2000-03-31", 900, 0)),
+        daily("LATE", DAYS[:1096]),
+        daily("ONCE", DAYS[DAYS.day == 1], "point").assign(period_hours=0),
+        daily("PART", DAYS[:731]),
         *(daily(name, DAYS[:366], offset=n) for n, name in enumerate(HOSTILE)),
     ]
     run = build_archive(
@@ -81,7 +91,12 @@ def network(build_archive):
             "calibrations.csv": calibrations(corrections),
             "deployments.csv": "instrument_id,station_id,start,end,variable\n"
             + "".join(",".join(stay) + ",air_temperature\n" for stay in stays),
-            "events.csv": "instrument_id,date,event\nB3,2004-09-01,repaired\n",
+            "events.csv": "instrument_id,date,event\nB3,2004-09-01,repaired\n"
+            "LONE,2001-03-01,repaired\n",
+            "lone.csv": daily("ROOF", DAYS[:731])
+            .drop(columns="variable")
+            .assign(instrument_id="LONE")
+            .to_csv(index=False),
             "readings.csv": pd.concat(readings).to_csv(index=False),
             "a-again.csv": daily("A", DAYS[300:500]).to_csv(index=False),
         }

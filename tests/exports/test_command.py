@@ -23,7 +23,7 @@ def test_csv_has_each_moment_once_and_no_raw_value_as_corrected(network, export,
     np.testing.assert_allclose(a["corrected_value"], expected[:"2002-08"])
     assert raw["value"].notna().all()
     assert raw["corrected_value"].isna().all()
-    assert set(raw["flags"]) == {"no_deployment"}
+    assert set(raw["flags"]) == {"no_deployment", "impossible_reading,no_deployment"}
     assert "Given as missing: 400 readings" in result.said
 
 
@@ -87,7 +87,8 @@ def test_any_names_get_distinct_safe_codes(names, hyphens):
         ("csv --station x --statistic minimum", "No series matches"),
         ("csv --station RAW --without no_deployment", "No reading is left"),
         ("netcdf --station RAW", "as nothing in it is corrected"),
-        ("climatol --station SHORT", "as Climatol needs 12 values: SHORT"),
+        ("climatol --station RAW", "--raw-neighbours exports raw values"),
+        ("sef --raw-neighbours", "--raw-neighbours does not apply to sef"),
         ("csv --instrument A1 --step day", "use --station"),
         ("whp", "The output has no bottles"),
         ("csv --from 1-2-2000", "Write it as 1991, 1991-07 or 1991-07-15"),

@@ -41,12 +41,14 @@ REDUCED = (
 REGISTER = {
     "instruments.csv": "instrument_id,kind,construction,v0,k,temperature_scale\n"
     "T,thermometer,,,,\nG,thermometer,,,,\nL,thermometer,,,,\nB,barometer,fortin,,,\n"
+    "B2,barometer,fortin,,,\n"
     "R1,reversing_protected,,100,6100,IPTS-68\nR2,reversing_protected,,100,6100,\n",
-    "stations.csv": "station_id,latitude,longitude,elevation_m\nP,52,355,2\nQ,70,5,10\n",
+    "stations.csv": "station_id,latitude,longitude,elevation_m\nP,52,355,2\nQ,70,5,10\nS,70,5,10\n",
     "calibrations.csv": "instrument_id,date,point,correction\nB,1649-01-01,1000,0.3\n"
+    "B2,1649-01-01,1000,0.3\n"
     + "".join(f"{name},1649-01-01,0,0.02\n" for name in ("T", "G", "L", "R1", "R2")),
     "deployments.csv": "instrument_id,station_id,variable,start\nT,P,air_temperature,1649-01-01\n"
-    "G,P,../grass,1649-01-01\nB,Q,air_pressure,1649-01-01\n",
+    "G,P,../grass,1649-01-01\nB,Q,air_pressure,1649-01-01\nB2,S,station_pressure,1649-01-01\n",
     "atb.csv": "station_id,variable,time,value\nQ,attached_temperature,1850-01-01 08:00,20\n",
 }
 CASTS = """cast_id,bottle,time,latitude,longitude,instrument_id,main,auxiliary,wire_depth_m
@@ -67,6 +69,8 @@ def odd(build_archive):
             "readings.csv": READINGS,
             "uncalibrated.tsv": UNCALIBRATED,
             "barometer.csv": "instrument_id,time,value,unit\nB,1850-01-01 08:00,760,mmHg\n",
+            "own-name.csv": "instrument_id,time,value,unit,attached_temperature\n"
+            "B2,1850-01-01 08:00,760,mmHg,20\n",
             "z-reduced.tsv": REDUCED,
             "loose.csv": "instrument_id,time,value\nL,1900-01-01 12:00,4\n",
             "casts.csv": CASTS,
@@ -87,12 +91,12 @@ def test_sef_comes_back_unchanged_even_beside_the_same_register(odd, sef, build_
     again = build_archive({**REGISTER, **files})
     assert (again.status, len(again.table("quarantine"))) == (0, 0)
     query = """FROM unique_readings WHERE station_id IS NOT NULL AND second(time_utc) = 0
-        AND variable <> 'attached_temperature'
+        AND variable <> 'attached_temperature' AND station_id <> 'L'
         ORDER BY station_id, variable LIKE '%grass', statistic, period_hours, time_utc, line"""
     before, after = odd.sql(query), again.sql(query)
     before["variable"] = before["variable"].replace("../grass", "grass")
-    assert len(before) == 17
-    assert (before["temperature_correction"] < -3).sum() == 4
+    assert len(before) == 18
+    assert (before["temperature_correction"] < -3).sum() == 5
     pd.testing.assert_frame_equal(after[KEY], before[KEY])
     for column in ("value", "corrected_value"):
         np.testing.assert_allclose(after[column], before["corrected_value"], atol=1e-9, rtol=0)
@@ -104,20 +108,25 @@ def test_sef_comes_back_unchanged_even_beside_the_same_register(odd, sef, build_
 
 def test_sef_says_what_it_cannot_hold(sef):
     assert "as SEF has no seconds (csv and netcdf do): 1 reading of P" in sef.said
-    assert "needs a station and a variable (add deployments): L temperature" in sef.said
     assert "3 readings reduced, but with the index error" in sef.said
+
+
+def test_sef_names_the_instrument_where_there_is_no_station(sef):
+    lines = sef.lines("L_unknown_temperature_point.tsv")
+    assert (lines[1], lines[13].split("\t")[6]) == ("ID\tL", "4.02")
+    assert "the station or variable is not known: L." in sef.said
 
 
 def test_sef_meets_the_rules_of_dataresqc(sef):
     labels = ["SEF", "ID", "Name", "Lat", "Lon", "Alt", "Source", "Link", "Vbl", "Stat", "Units"]
     names = [name for name in sef.names if name.endswith(".tsv")]
-    assert len(names) == 10
+    assert len(names) == 12
     for name in names:
         lines = [line.split("\t") for line in sef.lines(name)]
         header, rows = dict(lines[:12]), lines[13:]
         assert list(header) == [*labels, "Meta"]
         assert header["SEF"] == "1.0.0"
-        assert header["Meta"].startswith("PTC=Y|PGC=Y") == (header["Vbl"] == "p")
+        assert header["Meta"].startswith("PTC=Y|PGC=Y") == (header["Units"] == "hPa")
         for *date, period, _, meta in rows:
             assert all(cell.isdigit() or cell == "NA" for cell in date)
             assert (period == "0") == (header["Stat"] == "point")

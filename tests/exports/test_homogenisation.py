@@ -58,8 +58,10 @@ def test_a_climatol_break_is_the_first_new_value_and_cuts_off_a_year_at_least(cl
     "omission",
     [
         r"needs 12 values: SHORT",
-        r"with a position: NOWHERE",
-        r"enough corrected readings.*: RAW",
+        r"needs a position in the stations file: .*NOWHERE",
+        r"nothing in it is corrected.*--raw-neighbours.*: RAW",
+        r"one reading a month .*period_hours 730.5\): ONCE",
+        r"readings of ROOF name no variable",
         r"fuller series.*: A air_temperature \(point\)",
         r"fewer than 12 values: the break at B-1 on 2003-08-01, the break at B-1 on 2005-10-01",
         r'homogen\("Tm", 2000, 2005, metad = TRUE, ndec = 2\)',
@@ -103,6 +105,46 @@ def test_an_rhtests_break_is_the_last_old_value(rhtests):
         "2 changepoints in Series B-1_Tm_monthly.dat\n0 YifD  20030200\n0 YifD  20040800\n"
     )
     assert rhtests.lines("A_Tm_monthly_mCs.txt")[1][6:16] == "  20020600"
+
+
+@pytest.mark.parametrize(
+    ("step", "name", "last_old"),
+    [("month", "monthly", ["20010200", "20020100"]), ("day", "daily", ["20010215", "20020210"])],
+)
+def test_a_step_belongs_to_the_sensor_that_read_most_of_it(network, export, step, name, last_old):
+    result = export(network, "rhtests", "--station", "LATE", "--step", step)
+    assert [line[8:] for line in result.lines(f"LATE_Tm_{name}_mCs.txt")[1:]] == last_old
+
+
+def test_a_series_of_one_instrument_has_its_repairs(network, export):
+    result = export(network, "rhtests", "--instrument", "LONE", "--breaks", "repair,jump")
+    assert result.lines("LONE_temperature_mean_monthly_mCs.txt")[1:] == ["0 YifD  20010200"]
+
+
+def test_climatol_files_are_written_without_positions_if_no_station_has_one(network, export):
+    result = export(network, "climatol", "--station", "NOWHERE")
+    assert result.lines("Tm_2000-2001.est") == ['NA NA NA "NOWHERE" "NOWHERE"']
+    assert "will stop on Tm as it is: NOWHERE lacks a position" in result.said
+    assert "homogen" not in result.said
+
+
+def test_a_raw_neighbour_is_marked_and_has_no_impossible_value(network, export, expected):
+    result = export(network, "climatol", "--station", "A", "--station", "RAW", "--raw-neighbours")
+    data = matrix(result, "Tm_2000-2005")
+    raw = (expected["2000":"2001-01"] - 0.03).drop(pd.Timestamp("2000-03-31"))
+    np.testing.assert_allclose(data["RAW"].dropna(), raw.resample("MS").mean(), atol=0.00051)
+    np.testing.assert_allclose(data["A"], expected.resample("MS").mean(), atol=0.00051)
+    assert [shlex.split(line)[4] for line in result.lines("Tm_2000-2005.est")] == [
+        "Alpha",
+        "RAW (raw)",
+    ]
+    assert "NOT CORRECTED, and marked raw: 13 months of RAW" in result.said
+
+
+def test_raw_values_never_fill_a_series_that_is_partly_corrected(network, export):
+    result = export(network, "rhtests", "--station", "PART", "--station", "RAW", "--raw-neighbours")
+    assert set(np.loadtxt(result.to / "PART_Tm_monthly.dat")[:, 0]) == {2001}
+    assert "RAW_Tm_monthly_raw.dat" in result.names
 
 
 def test_daily_rhtests_from_the_chosen_statistic(network, export, expected):

@@ -52,6 +52,9 @@ def run(build_archive):
         rows("HOURLY", HOURS[::6] - pd.Timedelta(hours=1), np.arange(40) % 4, "maximum", 6),
         rows("HOURLY", HOURS[::6] - pd.Timedelta(hours=1), np.arange(40) % 4, "minimum", 6),
         rows("HOLES", HOURS.delete([0, 1, 24, 25, 26]), 1),
+        rows("LONE", [*HOURS, "2001-06-01 14:00"], 1),
+        rows("MIDDLE", ["2001-02-01"], 3, "mean", 672),
+        rows("MIDDLE", ["2001-03-15"], 6, "mean", 744),
         rows("DATES", JANUARY, JANUARY.day),
         rows("THRICE", thrice[1:], 1),
         rows("PARTLY", HOURS[:24], [1] * 22 + [40] * 2),
@@ -87,7 +90,9 @@ def run(build_archive):
             ),
             "a.csv": csv(*main),
             "b.csv": csv(rows("BOTH", HOURS[22:48], [1, None] + [3] * 24)),
-            "c.csv": csv(rows("BOTH", HOURS[:1], [25])),
+            "c.csv": csv(
+                rows("BOTH", HOURS[:1], [25]), rows("MONTHLY", ["2001-03-01"], 6, "mean", 730)
+            ),
             "named.csv": csv(named),
             "spare.csv": csv(
                 rows("SPARE", HOURS[:2], 9, instrument_id="T-extra"),
@@ -121,7 +126,7 @@ def test_a_view_has_its_declared_columns(run, name):
 def test_every_moment_is_there_exactly_once(run):
     key = ["station_id", "variable", "statistic", "period_hours", "time_utc"]
     everything, unique = (
-        run.sql(f"FROM {name} WHERE station_id <> 'UNTIMED'")
+        run.sql(f"FROM {name} WHERE station_id NOT IN ('UNTIMED', 'MONTHLY')")
         for name in ("readings", "unique_readings")
     )
     counts = everything.groupby(key).size()
@@ -178,6 +183,10 @@ def test_a_day_needs_nine_tenths_of_its_usual_readings(run):
     assert of(run, "daily_means", "THRICE")["complete"].tolist() == [False] + [True] * 30
 
 
+def test_a_lone_reading_in_a_long_outage_is_no_daily_mean(run):
+    assert of(run, "daily_means", "LONE")["complete"].tolist() == [True] * 10 + [False]
+
+
 def test_raw_and_corrected_are_over_the_same_readings(run):
     (day,) = of(run, "daily_means", "PARTLY").itertuples()
     assert (day.readings, day.value, day.corrected_value, day.flags) == (22, 1, 1.05, "")
@@ -207,13 +216,18 @@ def test_uncertainty_does_not_shrink_with_the_number_of_readings(run):
     assert 0.02 <= readings.min() <= month <= readings.max()
 
 
-def test_published_monthly_means_make_one_series(run):
+def test_published_monthly_means_make_one_series_whatever_length_a_file_gives_them(run):
     months = of(run, "monthly_means", "MONTHLY")
     assert months[["period_hours", "corrected_value"]].values.tolist() == [
         [730.5, 3.05],
         [730.5, 6.05],
     ]
     assert of(run, "daily_means", "MONTHLY").empty
+
+
+def test_a_monthly_value_that_starts_within_its_month_is_not_dropped_in_silence(run, export):
+    result = export(run, "csv", "--step", "month", "--station", "MIDDLE")
+    assert "00:00 UTC on the 1st): those of MIDDLE" in result.said
 
 
 def test_an_instrument_without_a_station_is_a_series(run):

@@ -69,7 +69,8 @@ def sparse(build_archive):
         {
             "calibrations.csv": "instrument_id,date,point,correction\n"
             "bare,1650,3,0.2\nbare,1651-02,3,0.1\nslip,1900-01-01,0,900\n",
-            "readings.csv": "instrument_id,time,value\nbare,1650-05-01,3\nstranger,2000-01-01,\n",
+            "readings.csv": "instrument_id,time,value\nbare,1650-05-01,3\nstranger,2000-01-01,\n"
+            "stranger,2000-01-02,17.25\n",
             "station.csv": "station_id,variable,time,value\nnowhere,air_temperature,2000-01-01,3\n",
             "deployments.csv": "instrument_id,station_id,variable,start\nbare,o,wind,1649-01-01\n",
             "broken.csv": "what,is,this\n1,2,3\n",

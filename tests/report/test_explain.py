@@ -180,6 +180,7 @@ def test_records_with_next_to_nothing_in_them(ask, sparse):
     assert "no usable calibration" in ask(sparse, "stranger")
     assert "Not judged" in ask(sparse, "slip")
     assert "missing_value" in ask(sparse, "stranger", "--at", "2000-01-01")
+    assert "17.25: readings.csv, line 4" in ask(sparse, "stranger", "--at", "2000-01-02")
     assert "no_deployment" in ask(sparse, "nowhere", "--at", "2000-01-01")
 
 

@@ -134,6 +134,7 @@ def test_an_archive_that_settles_nothing(sparse):
     answer = text_of(sparse.out / "report.html", "answer")
     assert "No instrument could be judged" in answer
     assert "1 file could not be read" in answer
+    assert "3 instruments" in answer, "one of them is named only by a reading"
     assert "broken.csv" in text_of(sparse.out / "report.html", "files")
 
 

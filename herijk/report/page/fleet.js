@@ -63,6 +63,7 @@ function offsetsFigure(group, members) {
   const dots = (name, color, own) => ({
     x: own.map((one) => dateOf(one.day)), y: own.map((one) => one.change), name, mode: "markers",
     text: own.map((one) => plain(one.id)), customdata: own.map((one) => one.id), marker: { color, size: 5 },
+    cliponaxis: false,
   });
   const offsets = rowsOf(DATA.groups, group, "offsets");
   const found = offsets.total > offsets.length ? `The first ${offsets.length} of ${offsets.total} are marked.` : "";
