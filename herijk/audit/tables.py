@@ -107,6 +107,8 @@ def audit_reductions(tables: Tables, published: pd.DataFrame) -> Tables:
     """
     sources, instruments = tables["sources"], tables["instruments"]
     audit = _Audit(dict(zip(sources["source_id"], sources["path"], strict=True)))
+    points = tables["calibration_points"]
+    with_auxiliary = set(points.loc[points["part"] == "auxiliary", "instrument_id"])
     for barometer in _records(instruments[instruments["kind"] == "barometer"]):
         audit.findings += [
             _Finding(
@@ -116,7 +118,9 @@ def audit_reductions(tables: Tables, published: pd.DataFrame) -> Tables:
                 barometer.get("line"),
                 instrument_id=barometer["instrument_id"],
             )
-            for kind, message in register_faults(barometer)
+            for kind, message in register_faults(
+                barometer, barometer["instrument_id"] in with_auxiliary
+            )
         ]
     if published.empty:
         return audit.tables()

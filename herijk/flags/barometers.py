@@ -81,7 +81,8 @@ MENISCUS_UNUSABLE = Flag(
 # What the pressure itself shows.
 IMPOSSIBLE_PRESSURE = Flag(
     "impossible_pressure",
-    "No air pressure at this height can have this value. It is not corrected.",
+    "No air pressure at this height can have this value, or a manometer shows less than a vacuum or"
+    " over 20 m of scale. It is not corrected.",
 )
 UNLIKELY_PRESSURE = Flag(
     "unlikely_pressure",

@@ -35,12 +35,14 @@ _OWN_FIELDS = {
 _GIVE_Q = ("cistern_term", "q", "volume_over_area_mm", "cistern_area_mm2", "mercury_volume_mm3")
 _WITHOUT_MERCURY = ("aneroid", "electronic")
 _CONSTRUCTIONS = ("siphon", "fortin", "fixed_cistern", *_WITHOUT_MERCURY)
-_OTHER_NAMES = {
-    "cassella_302": "casella_302",
-    "mueller_siphon": "muller_siphon",
+_OTHER_WORDS = {
+    "cassella": "casella",
+    "mueller": "muller",
     "kew": "fixed_cistern",
     "digital": "electronic",
+    **dict.fromkeys(("barometer", "and", "no", "nr", "pattern", "type"), ""),
 }
+_BY_LETTERS = {name.replace("_", ""): name for name in (*CATALOGUE, *_CONSTRUCTIONS)}
 
 CONSTANTS = (
     Constant("construction", "text"),
@@ -81,10 +83,20 @@ class Gravity:
 
 
 def model_name(instrument: Mapping[str, Any]) -> str:
-    """The `model` column as the catalogue spells it: `Müller siphon` is `muller_siphon`."""
-    text = unicodedata.normalize("NFKD", str(instrument.get("model", "")))
-    name = "_".join(re.findall("[a-z0-9]+", text.encode("ascii", "ignore").decode().lower()))
-    return _OTHER_NAMES.get(name, name)
+    """The `model` column, with or without the `maker`, as the catalogue spells it.
+
+    >>> model_name({"model": "Müller siphon"}), model_name({"maker": "Fuess", "model": "No. 151"})
+    ('muller_siphon', 'fuess_151')
+    """
+    maker, model = (_words(instrument.get(column, "")) for column in ("maker", "model"))
+    known = (_BY_LETTERS.get(name.replace("_", "")) for name in (maker + model, model))
+    return next(filter(None, known), model)
+
+
+def _words(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    words = (_OTHER_WORDS.get(word, word) for word in re.findall("[a-z0-9]+", plain))
+    return "_".join(filter(None, words))
 
 
 def scale_unit(instrument: Mapping[str, Any]) -> str | None:

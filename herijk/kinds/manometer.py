@@ -14,6 +14,7 @@ from herijk.flags import Flags
 from herijk.flags.barometers import (
     ALREADY_CALIBRATED,
     GRAVITY_REDUCED,
+    IMPOSSIBLE_PRESSURE,
     MENISCUS_UNUSABLE,
     REDUCTION_UNKNOWN,
 )
@@ -43,6 +44,10 @@ from herijk.physics.units import MERCURY_UNITS, PRESSURE_UNITS, hectopascals
 
 _USUAL_MENISCUS_MM = 0.8  # PTB §8.2.1
 _BELOW_ZERO_MM = 5.0  # how far a cistern's scale runs below 0; further down, the hoses were swapped
+
+# In hPa: a vacuum, less what an error of the zero or a very high barometer can add.
+_LOWEST = {"absolute": -7.0, "gauge": -1100.0}
+_LONGEST_SCALE_MM = 20_000.0
 
 # Expanded uncertainties (k = 2), where the archive states none.
 _READING_MM = 0.2  # the plainest sight of PTB §5.2.1
@@ -91,7 +96,11 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
     factor = manometer.factor if isinstance(manometer, LiquidColumn) else 1.0
     on_scale = readings.raw_value * step
     value = on_scale * factor
-    work = _Reduction(value, flags)
+    impossible = value < _LOWEST.get(register.get("measures", ""), -np.inf)
+    if isinstance(manometer, LiquidColumn):
+        impossible |= np.abs(on_scale) > _LONGEST_SCALE_MM * manometer.hpa_per_mm
+    flags.add(IMPOSSIBLE_PRESSURE, impossible)
+    work = _Reduction(np.where(impossible, np.nan, value), flags)
     _calibrate(work, manometer, readings, setup, on_scale, factor)
     stated = register.get("reading_uncertainty")
     if stated is not None:
@@ -103,7 +112,8 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
         work.allow(_BELL_HPA if stated is None else 0.0)
         _reduce_bell(work, manometer, readings, setup)
     uncertainty = np.where(np.isnan(work.pressure), np.nan, np.sqrt(work.variance))
-    return Corrected(unit, value, work.terms, uncertainty, flags)
+    terms = {name: np.where(impossible, np.nan, term) for name, term in work.terms.items()}
+    return Corrected(unit, value, terms, uncertainty, flags)
 
 
 def _hpa_per_unit(manometer: LiquidColumn | DivingBell | Direct, unit: str | None) -> float:

@@ -1,5 +1,6 @@
 """Platinum resistance thermometers, read in degrees or in ohms."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -31,7 +32,9 @@ def _correct(readings: Readings, setup: Setup) -> Corrected:
     if r0 is None:
         r0 = _KNMI_R0
         flags.add(ASSUMED_R0)
-    coefficients = instrument.get("coefficients", "knmi_1977" if r0 == _KNMI_R0 else "iec_60751")
+    # A measured R0, such as 500.03, is still a Pt-500's.
+    usual = "knmi_1977" if math.isclose(r0, _KNMI_R0, rel_tol=0.01) else "iec_60751"
+    coefficients = instrument.get("coefficients", usual)
     value = platinum.temperature(readings.raw_value, r0, coefficients)
     flags.add(IMPOSSIBLE_RESISTANCE, np.isnan(value) & ~np.isnan(readings.raw_value))
     return thermometer.calibrated(readings, value, flags, setup, IMPOSSIBLE_RESISTANCE)

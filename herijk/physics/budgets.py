@@ -8,7 +8,6 @@ from typing import Literal
 __all__ = [
     "BUDGETS",
     "CALIBRATION_BATH",
-    "DEPTH_BANDS",
     "PLATINUM_SENSOR",
     "SCREEN",
     "SIAM",

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from herijk.arrays import Floats
 
 __all__ = [
-    "DEEPEST",
     "STANDARD_OCEAN",
     "WaterColumn",
     "gravity_term",

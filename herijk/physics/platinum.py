@@ -1,6 +1,8 @@
 """Platinum resistance thermometers, after Bijma (2012), KNMI TR-328."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,21 +30,25 @@ class Coefficients:
     c: float
 
 
-COEFFICIENTS = {
-    "astm_e1137": Coefficients(3.9692e-3, -5.8495e-7, -4.2325e-12),
-    "din_43760": Coefficients(3.9080e-3, -5.8019e-7, -4.2735e-12),
-    "iec_60751": Coefficients(3.9083e-3, -5.7750e-7, -4.1830e-12),
-    "knmi_1977": Coefficients(3.90802e-3, -5.80195e-7, 0.0),
-}
+COEFFICIENTS: Mapping[str, Coefficients] = MappingProxyType(
+    {
+        "astm_e1137": Coefficients(3.9692e-3, -5.8495e-7, -4.2325e-12),
+        "din_43760": Coefficients(3.9080e-3, -5.8019e-7, -4.2735e-12),
+        "iec_60751": Coefficients(3.9083e-3, -5.7750e-7, -4.1830e-12),
+        "knmi_1977": Coefficients(3.90802e-3, -5.80195e-7, 0.0),
+    }
+)
 """The sets of TR-328 Tabel 3, under its names. KNMI sets C to 0 in practice (footnote 13)."""
 
-TOLERANCE_CLASSES = {
-    "AA": (0.10, 0.0017),
-    "A": (0.15, 0.002),
-    "B": (0.30, 0.005),
-    "1/3 DIN": (0.10, 0.0017),
-    "1/10 DIN": (0.03, 0.0013),
-}
+TOLERANCE_CLASSES: Mapping[str, tuple[float, float]] = MappingProxyType(
+    {
+        "AA": (0.10, 0.0017),
+        "A": (0.15, 0.002),
+        "B": (0.30, 0.005),
+        "1/3 DIN": (0.10, 0.0017),
+        "1/10 DIN": (0.03, 0.0013),
+    }
+)
 """The tolerance at 0 °C in K, and its growth per K."""
 
 _LOWEST, _HIGHEST = -200.0, 850.0

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from herijk.arrays import Floats
 
-__all__ = ["barometric_step", "pressure_limits", "sea_level_pressure"]
+__all__ = ["barometric_step", "sea_level_pressure"]
 
 _KELVIN = 273.15
 _GRAVITY, _DRY_AIR = 9.8, 287.0  # as MSU rounds them

@@ -1,5 +1,8 @@
 """Units of temperature and pressure, old and new."""
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +10,6 @@ from herijk.arrays import Floats
 
 __all__ = [
     "HPA_PER_MMHG",
-    "LINES_PER_INCH",
     "MERCURY_UNITS",
     "PRESSURE_UNITS",
     "TEMPERATURE_UNITS",
@@ -19,6 +21,8 @@ __all__ = [
     "hectopascals",
     "millimetres",
 ]
+
+_Size = TypeVar("_Size")
 
 HPA_PER_MMHG = 13595.1 * 9.80665e-5
 """A millimetre of mercury at 0 °C under standard gravity (KNMI TR-14, §2)."""
@@ -104,13 +108,20 @@ def canonical_unit(text: str) -> str | None:
     return _SPELLINGS.get(_key(text))
 
 
+def _of(unit: str, sizes: Mapping[str, _Size]) -> _Size:
+    name = unit if unit in sizes else canonical_unit(unit)
+    if name is None or name not in sizes:
+        raise ValueError(f"{unit!r} is not one of {', '.join(sizes)}")
+    return sizes[name]
+
+
 def celsius(value: ArrayLike, unit: str) -> Floats:
     """A temperature in °C, from one of `TEMPERATURE_UNITS`.
 
     >>> float(celsius(10, "degRe"))
     12.5
     """
-    zero, degree = _CELSIUS[unit]
+    zero, degree = _of(unit, _CELSIUS)
     return (np.asarray(value, dtype=float) - zero) * degree
 
 
@@ -120,7 +131,7 @@ def celsius_difference(value: ArrayLike, unit: str) -> Floats:
     >>> float(celsius_difference(9, "degF"))
     5.0
     """
-    return np.asarray(value, dtype=float) * _CELSIUS[unit][1]
+    return np.asarray(value, dtype=float) * _of(unit, _CELSIUS)[1]
 
 
 def hectopascals(value: ArrayLike, unit: str) -> Floats:
@@ -129,7 +140,7 @@ def hectopascals(value: ArrayLike, unit: str) -> Floats:
     >>> print(f"{hectopascals(760, 'mmHg'):.2f}")
     1013.25
     """
-    return np.asarray(value, dtype=float) * _HECTOPASCALS[unit]
+    return np.asarray(value, dtype=float) * _of(unit, _HECTOPASCALS)
 
 
 def millimetres(value: ArrayLike, unit: str) -> Floats:
@@ -138,7 +149,7 @@ def millimetres(value: ArrayLike, unit: str) -> Floats:
     >>> print(f"{millimetres(28, 'paris_inch'):.2f}")
     757.96
     """
-    return np.asarray(value, dtype=float) * _MILLIMETRES[unit]
+    return np.asarray(value, dtype=float) * _of(unit, _MILLIMETRES)
 
 
 def decimal_inches(
@@ -157,7 +168,7 @@ def decimal_inches(
     >>> float(decimal_inches(27, 4, 8, parts_per_line=16))
     27.375
     """
-    per_inch = LINES_PER_INCH[unit]
+    per_inch = _of(unit, LINES_PER_INCH)
     line, part = np.asarray(lines, dtype=float), np.asarray(parts, dtype=float)
     proper = (line >= 0) & (line < per_inch) & (part >= 0) & (part < parts_per_line)
     length = np.asarray(inches, dtype=float) + (line + part / parts_per_line) / per_inch

@@ -9,8 +9,9 @@ DE_BILT = 9.812498 / 9.80665
 REGISTER = {
     "knmi": {"model": "knmi_station"},
     "casella": {"model": "Cassella 302"},
-    "negretti": {"model": "negretti_zambra_m8719"},
+    "negretti": {"model": "Negretti & Zambra M/8719"},
     "muller": {"model": "Müller siphon"},
+    "by_maker": {"maker": "KNMI", "model": "station barometer"},
     "becker": {"model": "becker_2"},
     "by_size": {
         "cistern_area_mm2": 1925,
@@ -103,6 +104,7 @@ def archive():
         ),
         "stations.csv": STATIONS,
         "calibrations.csv": csv("instrument_id,date,point,correction,unit", points),
+        "attached.csv": "instrument_id,date,point,correction,part\nknmi,1980-01-01,20,-1,aux\n",
         "readings.csv": csv(
             "time,variable,instrument_id,station_id,value,unit,attached_temperature,"
             "air_temperature,meniscus_mm,lower_meniscus_mm,reduced_to",
@@ -141,6 +143,7 @@ def reduced(column, celsius=20, scale=18.4e-6, scale_true_at=0):
         ("casella", 1012.20, 0.005),
         ("negretti", 1010.20, 0.005),
         ("muller", 1010.304, 0.001),
+        ("by_maker", 1010.148, 0.002),
         ("by_size", 1010.148, 0.002),
         ("by_q", 1010.148, 0.002),
         ("ptb", 985.38, 0.01),
@@ -235,6 +238,11 @@ def test_faults_in_the_register_are_findings(run):
     assert set(found.index) == {"misspelt", "no_q", "siphon_with_q"}
     assert "Did you mean knmi_station?" in found.message["misspelt"]
     assert "cistern_term" in found.message["no_q"]
+
+
+def test_a_calibration_of_the_attached_thermometer_is_not_dropped_in_silence(run):
+    found = run.sql("SELECT instrument_id FROM findings WHERE kind = 'unused_auxiliary'")
+    assert list(found.instrument_id) == ["knmi"]
 
 
 def test_settings_state_assumptions_and_choose_methods(run_archive, rows):

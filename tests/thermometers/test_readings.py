@@ -17,6 +17,7 @@ from herijk.settings import Settings
 INSTRUMENTS = """\
 instrument_id,kind,model,r0,coefficients,division,readout_uncertainty,temperature_scale
 knmi,platinum,,500,,,,
+measured,platinum,,500.05,,,,
 assumed,platinum,,,,,,
 by_model,platinum,Pt100,,,,,
 named_set,platinum,,500,iec_60751,,,
@@ -38,6 +39,7 @@ CASES = {
     "open": "knmi,99999,ohm",
     "wrong_r0": "knmi,107.79,ohm",
     "assumed": "assumed,546.91926,ohm",
+    "measured": f"measured,{500.05 * (1 - 30 * 3.90802e-3 - 900 * 5.80195e-7)},ohm",
     "by_model": "by_model,84.27,ohm",
     "named_set": "named_set,421.35,ohm",
     "bridge": "bridge,20,degC",
@@ -67,6 +69,7 @@ def readings(build_archive):
         ("fahrenheit", 20, 1e-9),
         ("ohms", 24.10, 0.005),
         ("assumed", 24.10, 0.005),
+        ("measured", -30, 1e-6),
         ("by_model", -40, 0.003),
         ("named_set", -40, 0.003),
     ],
