@@ -32,6 +32,10 @@ _IF_SO = {
     " temperature_reduced = true for this file in herijk.toml.",
     "gravity_left_out": "If the originals are already reduced for gravity, set"
     " gravity_reduced = true for this file in herijk.toml.",
+    **dict.fromkeys(
+        ("celsius_as_fahrenheit", "celsius_as_reaumur"),
+        "If the publisher is right, correct the unit of the attached thermometer.",
+    ),
     "wrong_inch": "If the publisher is right, correct the unit of the originals.",
     "constant_offset": "If that is the barometer's index correction, add it as a calibration."
     " A gravity term is nearly constant too, and may be part of it.",

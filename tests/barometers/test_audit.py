@@ -139,6 +139,7 @@ def test_a_finding_gives_the_size_and_the_cause(run):
     assert "2.1 hPa too high" in finding.message
     assert "gravity correction left out" in finding.message
     assert "Paris inch taken for the English inch" in mismatches(run, "wrong_inch").message[0]
+    assert "If the publisher is right" in mismatches(run, "celsius_as_fahrenheit").message[0]
 
 
 def test_our_value_stands_beside_the_mistaken_one(run):
