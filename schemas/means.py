@@ -144,10 +144,16 @@ MONTHLY_MEANS = view(
     UNION ALL
     -- A value that its file gives for a whole calendar month is taken as it is.
     SELECT station_id, {OWNER}, variable, statistic, 730.5, unit, CAST(time_utc AS DATE),
-           0, 0, true, value, corrected_value, uncertainty, flags, CAST(disagreement > 0 AS BIGINT)
-    FROM unique_readings
-    WHERE period_hours BETWEEN 672 AND 744 AND corrected_value IS NOT NULL
-      AND time_utc = date_trunc('month', time_utc)
+           missing, missing, missing = 0, CASE WHEN missing = 0 THEN value END, corrected_value,
+           uncertainty, CASE WHEN missing = 0 THEN flags ELSE '' END,
+           CAST(missing = 0 AND disagreement > 0 AS BIGINT)
+    FROM (
+        SELECT *, CASE WHEN corrected_value IS NULL THEN dayofmonth(last_day(time_utc)) ELSE 0 END
+                      AS missing
+        FROM unique_readings
+        WHERE period_hours BETWEEN 672 AND 744 AND unit IS NOT NULL
+          AND time_utc = date_trunc('month', time_utc)
+    )
     """,
 )
 

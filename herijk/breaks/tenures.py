@@ -38,15 +38,23 @@ class Tenure:
 def tenures(deployments: pd.DataFrame, series_months: pd.DataFrame) -> Iterator[Tenure]:
     """By the deployments, and by readings that themselves name both instrument and station."""
     deployed = deployments.assign(end=deployments["end"].fillna(OPEN_END))[list(Spell._fields)]
+    reaches = dict(_undeployed(series_months, deployed))
     spells = sorted(
-        [
-            *map(Spell._make, deployed.itertuples(index=False)),
-            *_undeployed(series_months, deployed),
-        ],
+        [*map(Spell._make, deployed.itertuples(index=False)), *reaches],
         key=attrgetter("station_id", "variable", "start", "instrument_id"),
     )
     for _, series in groupby(spells, attrgetter("station_id", "variable")):
-        yield from _succession(list(series))
+        yield from _succession(list(_extended(list(series), reaches)))
+
+
+def _extended(spells: list[Spell], reaches: dict[Spell, pd.Timestamp]) -> Iterator[Spell]:
+    """A spell lasts through the period of its last reading, unless the next begins within it."""
+    for spell in spells:
+        if spell in reaches:
+            later = [other.start for other in spells if other.start >= spell.end]
+            yield spell._replace(end=max(spell.end, min([reaches[spell], *later])))
+        else:
+            yield spell
 
 
 def _succession(spells: list[Spell]) -> list[Tenure]:
@@ -65,8 +73,13 @@ def _succession(spells: list[Spell]) -> list[Tenure]:
     return found
 
 
-def _undeployed(series_months: pd.DataFrame, deployed: pd.DataFrame) -> Iterator[Spell]:
-    """A spell for each unbroken run of months that no deployment accounts for."""
+def _undeployed(
+    series_months: pd.DataFrame, deployed: pd.DataFrame
+) -> Iterator[tuple[Spell, pd.Timestamp]]:
+    """A spell for each unbroken run of months that no deployment accounts for.
+
+    With it comes the end of its last reading's period.
+    """
     months = series_months.dropna(subset=_SERIES).reset_index(drop=True)
     if months.empty:
         return
@@ -82,11 +95,24 @@ def _undeployed(series_months: pd.DataFrame, deployed: pd.DataFrame) -> Iterator
     covered = pairs.loc[
         (pairs["start"] <= pairs["last"]) & (pairs["first"] < pairs["end"]), "index"
     ]
+    months["reach"] = months["last_time"] + 2 * middle
     months = months.drop(index=covered.unique()).sort_values([*_SERIES, "first_time"])
     number = pd.Series(months["month"].to_numpy("M8[M]").view(np.int64), months.index)
     step = number.groupby([months[name] for name in _SERIES]).diff()
     runs = months.groupby([*_SERIES, (~(step <= 1)).cumsum().rename("run")]).agg(
-        start=("first_time", "min"), end=("last_time", "max"), source_id=("source_id", "first")
+        start=("first_time", "min"),
+        end=("last_time", "max"),
+        reach=("reach", "max"),
+        source_id=("source_id", "first"),
     )
-    for station, variable, instrument, _, start, end, source in runs.reset_index().to_numpy():
-        yield Spell(station, variable, instrument, start, end + TICK, source, None)
+    for (
+        station,
+        variable,
+        instrument,
+        _,
+        start,
+        end,
+        reach,
+        source,
+    ) in runs.reset_index().to_numpy():
+        yield Spell(station, variable, instrument, start, end + TICK, source, None), reach

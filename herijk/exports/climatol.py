@@ -5,8 +5,9 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from herijk.arrays import Times
+from herijk.exports.changepoints import break_positions
 from herijk.exports.folder import Folder, counted
-from herijk.exports.homogenisation import break_positions, elements, load, whole_years
+from herijk.exports.homogenisation import elements, load, whole_years
 from herijk.exports.names import label, listed
 from herijk.exports.request import Step
 from herijk.exports.selection import Selection
@@ -30,8 +31,9 @@ def write(selection: Selection, folder: Folder) -> None:
         _write_set(selection, name, list(steps), grid, folder)
         if not usable:
             # The files are still of use: to complete by hand, or to join to other stations.
-            needs = listed(f"{series.place} lacks {lack}" for series, lack in lacks.items())
-            folder.note(f"Climatol will stop on {name} as it is: {needs}.")
+            for lack in dict.fromkeys(lacks.values()):
+                places = listed(series.place for series in group if lacks[series] == lack)
+                folder.note(f"Climatol will stop on {name}, as it needs {lack}: {places}.")
             continue
         for series, lack in lacks.items():
             if lack:

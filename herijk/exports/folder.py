@@ -30,7 +30,7 @@ class Folder:
         self._names: list[str] = []
         self._stems = {Path(CODES).stem}
         self._notes: list[str] = []
-        self._left_out: dict[str, list[str]] = defaultdict(list)
+        self._remarks: dict[str, list[str]] = defaultdict(list)
         self._codes: dict[tuple[str, str, str], None] = {}
 
     def stem(self, *parts: str) -> str:
@@ -50,7 +50,11 @@ class Folder:
         self._notes.append(text)
 
     def leave_out(self, what: str, why: str) -> None:
-        self._left_out[why].append(what)
+        self.remark(f"Left out, {why}", what)
+
+    def remark(self, heading: str, what: str) -> None:
+        """Add to the list under `heading`."""
+        self._remarks[heading].append(what)
 
     def renamed(self, column: str, name: str, code: str) -> str:
         """Keep `code` for the list of changed names, and give it back."""
@@ -60,7 +64,7 @@ class Folder:
 
     def finish(self, *first_notes: str) -> Exported:
         """Move the files into place. With none, the reasons become the error."""
-        omissions = [f"Left out, {why}: {listed(what)}." for why, what in self._left_out.items()]
+        omissions = [f"{heading}: {listed(what)}." for heading, what in self._remarks.items()]
         if not self._names:
             raise HerijkError("\n".join(["Nothing could be exported.", *omissions, *self._notes]))
         if self._codes:

@@ -1,16 +1,15 @@
-"""What Climatol and RHtests share: one regular series per station, and its remaining breaks."""
+"""What Climatol and RHtests share: one regular series per station."""
 
-import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
-from herijk.arrays import Floats, Integers, Times
+from herijk.arrays import Floats, Times
 from herijk.exports.folder import Folder
 from herijk.exports.names import listed
-from herijk.exports.request import DEFAULT_CAUSES, Step
+from herijk.exports.request import Step
 from herijk.exports.selection import Selection
 from herijk.exports.series import Series
 
@@ -21,33 +20,6 @@ _SHORT_NAMES = {
     ("air_pressure", "mean"): "P",
     ("air_pressure_at_mean_sea_level", "mean"): "SLP",
 }
-_AT_A_STATION = """
-    SELECT cause, CASE WHEN cause <> 'jump' AND CAST(latest AS DATE) = date THEN latest
-                       ELSE CAST(date AS TIMESTAMP) END AS moment
-    FROM breaks WHERE station_id = ? AND variable = ?
-"""
-# `breaks` is by station, so it lacks the steps in a series that names only its instrument.
-_OF_AN_INSTRUMENT = """
-    FROM (
-        SELECT instrument_id, part, 'repair' AS cause, unnest([valid_from, valid_until]) AS moment
-        FROM calibrations
-        UNION ALL
-        SELECT instrument_id, part, 'jump', CAST(previous_on AS TIMESTAMP)
-               + to_hours(12 * date_diff('day', previous_on, calibrated_on))
-        FROM jumps
-    ) WHERE instrument_id = ? AND part = 'main' AND moment IS NOT NULL
-"""
-# A reading is corrected for the middle of its period, so that tells which side it is on.
-_SIDES = """
-    WITH moments AS (SELECT unnest(?::TIMESTAMP[]) AS moment), middles AS (
-        SELECT time_utc + to_seconds(CAST(period_hours * 1800 AS BIGINT)) AS middle
-        FROM readings WHERE {condition} AND value IS NOT NULL
-    )
-    SELECT CAST(moment AS DATE),
-           2 * count(DISTINCT middle) FILTER (middle < moment) > count(DISTINCT middle)
-    FROM moments LEFT JOIN middles ON date_trunc('{step}', middle) = date_trunc('{step}', moment)
-    GROUP BY moment ORDER BY moment
-"""
 
 
 @dataclass(frozen=True)
@@ -116,40 +88,3 @@ def whole_years(first: np.datetime64, last: np.datetime64) -> Times:
     """Every day or month of the years from `first` to `last`."""
     start, stop = first.astype("M8[Y]"), last.astype("M8[Y]") + 1
     return np.arange(start.astype(first.dtype), stop.astype(first.dtype))
-
-
-def break_positions(
-    selection: Selection, regular: Regular, shortest: int, folder: Folder
-) -> Integers:
-    """The index in `regular` of the first new value after each break, in order.
-
-    A break is left out, and reported, if it would cut off fewer than `shortest` values.
-    """
-    kept, size = [0], len(regular.steps)
-    for date, is_late in _breaks(selection, regular.series):
-        step = np.datetime64(date).astype(regular.steps.dtype) + int(is_late)
-        position = int(np.searchsorted(regular.steps, step))
-        if position in (kept[-1], size):
-            continue
-        if min(position - kept[-1], size - position) >= shortest:
-            kept.append(position)
-        else:
-            why = f"as each would cut off fewer than {shortest} values"
-            folder.leave_out(f"the break at {regular.series.place} on {date}", why)
-    return np.array(kept[1:], dtype=np.int64)
-
-
-def _breaks(selection: Selection, series: Series) -> list[tuple[datetime.date, bool]]:
-    """The date of each break, and whether most readings of its day or month came before it."""
-    causes = selection.request.causes
-    wanted = list(DEFAULT_CAUSES if causes is None else causes)
-    if series.instrument_id is None:
-        moments, key = _AT_A_STATION, [series.station_id, series.variable]
-    else:
-        moments, key = _OF_AN_INSTRUMENT, [series.instrument_id]
-    query = f"SELECT DISTINCT moment FROM ({moments}) WHERE list_contains(?::VARCHAR[], cause)"
-    if not (found := selection.db.execute(query, [*key, wanted]).fetchall()):
-        return []
-    condition, parameters = series.condition()
-    query = _SIDES.format(condition=condition, step=selection.step)
-    return selection.db.execute(query, [[one for (one,) in found], *parameters]).fetchall()

@@ -3,8 +3,9 @@
 import numpy as np
 
 from herijk.arrays import Times
+from herijk.exports.changepoints import break_positions
 from herijk.exports.folder import Folder
-from herijk.exports.homogenisation import break_positions, elements, load, whole_years
+from herijk.exports.homogenisation import elements, load, whole_years
 from herijk.exports.request import Step
 from herijk.exports.selection import Selection
 

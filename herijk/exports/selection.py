@@ -14,7 +14,7 @@ from herijk.exports.folder import Folder, counted
 from herijk.exports.names import codes, listed
 from herijk.exports.raw_neighbours import RAW
 from herijk.exports.request import Request, Step
-from herijk.exports.series import MONTH_HOURS, NOMINAL_PERIOD, OWNER, Series
+from herijk.exports.series import MONTH_HOURS, NOMINAL_PERIOD, OWNER, PERIOD_END, Series
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.flags.general import UNCALIBRATED
 
@@ -97,8 +97,7 @@ class Selection:
             return f"FROM chosen WHERE {condition}", parameters
         within, more = self._row_filter("time_utc", "time_utc <")
         query = f"""
-            SELECT *, time_utc + to_seconds(CAST(period_hours * 3600 AS BIGINT)) AS end_utc,
-                   disagreement > 0 AS is_disputed
+            SELECT *, {PERIOD_END} AS end_utc, disagreement > 0 AS is_disputed
             FROM unique_readings WHERE {condition} AND {within}"""
         return query, parameters + more
 

@@ -7,6 +7,13 @@ MONTH_HOURS, YEAR_HOURS = 730.5, 8766.0
 NOMINAL_PERIOD = f"""CASE WHEN period_hours BETWEEN 672 AND 744 THEN {MONTH_HOURS}
     WHEN period_hours >= 8760 THEN {YEAR_HOURS} ELSE period_hours END"""
 """Months and years differ in length, yet their values make one series."""
+PERIOD_END = f"""CASE
+    WHEN {NOMINAL_PERIOD} = {MONTH_HOURS} AND time_utc = date_trunc('month', time_utc)
+        THEN time_utc + INTERVAL 1 MONTH
+    WHEN period_hours BETWEEN 8760 AND 8784 AND time_utc = date_trunc('year', time_utc)
+        THEN time_utc + INTERVAL 1 YEAR
+    ELSE time_utc + to_seconds(CAST(period_hours * 3600 AS BIGINT)) END"""
+"""A month or year ends by the calendar, though its file may give them all one length."""
 OWNER = "CASE WHEN station_id IS NULL OR variable IS NULL THEN instrument_id END"
 
 

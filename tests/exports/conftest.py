@@ -54,6 +54,8 @@ def network(build_archive):
         ("L1", "LATE", "2000-01-01", "2001-02-16"),
         ("L2", "LATE", "2001-02-16", "2002-02-10 14:00"),
         ("L3", "LATE", "2002-02-10 14:00", ""),
+        ("V1", "VAGUE", "2000-01-01", "2001-06-01"),
+        ("V2", "VAGUE", "2001-06-01", ""),
         ("O1", "ONCE", "2000-01-01", ""),
         ("P1", "PART", "2001-01-01", ""),
         ("S1", "SHORT", "2000-01-01", ""),
@@ -63,6 +65,7 @@ def network(build_archive):
     corrections = {name: (0.01,) for name, *_ in stays} | {"A1": (0.03,), "A2": (-0.04,)}
     corrections["B3"] = (0.01, "1999-01-01", "2004-09-01", "2007-01-01")
     corrections["LONE"] = (0.01, "1999-01-01", "2001-03-01", "2007-01-01")
+    corrections["V1"] = corrections["V2"] = (0.01, "1999-01-01", "2004-01-01")
     hours = pd.date_range("2001-01-01 01:00", "2001-03-01", freq="h")
     places = {"A": "Alpha", "B-1": '\'s-Hertogenbosch "Oost" #2', "SHORT": "", "RAW": ""}
     places |= dict(zip(HOSTILE, HOSTILE, strict=True))
@@ -80,6 +83,7 @@ def network(build_archive):
         daily("RAW", DAYS[:400], offset=np.where(DAYS[:400] == "2000-03-31", 900, 0)),
         daily("LATE", DAYS[:1096]),
         daily("ONCE", DAYS[DAYS.day == 1], "point").assign(period_hours=0),
+        daily("VAGUE", DAYS[:1461]),
         daily("PART", DAYS[:731]),
         *(daily(name, DAYS[:366], offset=n) for n, name in enumerate(HOSTILE)),
     ]
@@ -92,7 +96,7 @@ def network(build_archive):
             "deployments.csv": "instrument_id,station_id,start,end,variable\n"
             + "".join(",".join(stay) + ",air_temperature\n" for stay in stays),
             "events.csv": "instrument_id,date,event\nB3,2004-09-01,repaired\n"
-            "LONE,2001-03-01,repaired\n",
+            "LONE,2001-03-01,repaired\nV1,2001,repaired\nV2,2003,repaired\n",
             "lone.csv": daily("ROOF", DAYS[:731])
             .drop(columns="variable")
             .assign(instrument_id="LONE")

@@ -116,6 +116,13 @@ def test_a_step_belongs_to_the_sensor_that_read_most_of_it(network, export, step
     assert [line[8:] for line in result.lines(f"LATE_Tm_{name}_mCs.txt")[1:]] == last_old
 
 
+def test_a_repair_dated_to_the_year_is_named_and_yields_to_a_swap(network, export):
+    result = export(network, "rhtests", "--station", "VAGUE")
+    assert result.lines("VAGUE_Tm_monthly_mCs.txt")[1:] == ["0 YifD  20010500", "0 YifD  20021200"]
+    assert "fewer than 10 values: the break at VAGUE on 2001-01-01." in result.said
+    assert "not known: the break at VAGUE on 2003-01-01 (any time from 2003-01-01" in result.said
+
+
 def test_a_series_of_one_instrument_has_its_repairs(network, export):
     result = export(network, "rhtests", "--instrument", "LONE", "--breaks", "repair,jump")
     assert result.lines("LONE_temperature_mean_monthly_mCs.txt")[1:] == ["0 YifD  20010200"]
@@ -124,7 +131,7 @@ def test_a_series_of_one_instrument_has_its_repairs(network, export):
 def test_climatol_files_are_written_without_positions_if_no_station_has_one(network, export):
     result = export(network, "climatol", "--station", "NOWHERE")
     assert result.lines("Tm_2000-2001.est") == ['NA NA NA "NOWHERE" "NOWHERE"']
-    assert "will stop on Tm as it is: NOWHERE lacks a position" in result.said
+    assert "will stop on Tm, as it needs a position in the stations file: NOWHERE" in result.said
     assert "homogen" not in result.said
 
 

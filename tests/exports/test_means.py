@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +57,7 @@ def run(build_archive):
         rows("LONE", [*HOURS, "2001-06-01 14:00"], 1),
         rows("MIDDLE", ["2001-02-01"], 3, "mean", 672),
         rows("MIDDLE", ["2001-03-15"], 6, "mean", 744),
+        rows("NOMINAL", ["2001-01-01", "2001-02-01", "2001-03-01"], [1, 2, 3], "mean", 730.5),
         rows("DATES", JANUARY, JANUARY.day),
         rows("THRICE", thrice[1:], 1),
         rows("PARTLY", HOURS[:24], [1] * 22 + [40] * 2),
@@ -66,7 +69,7 @@ def run(build_archive):
         *(rows(name, JANUARY.delete([d - 1 for d in GAPS[name]]), 2, "mean", 24) for name in GAPS),
     ]
     stations = [*pd.concat(main)["station_id"].unique(), "UNTIMED", "SPARE", "NAMED"]
-    ends = {"PARTLY": "2001-01-01 22:30"}
+    ends = {"PARTLY": "2001-01-01 22:30", "NOMINAL": "2001-03-01"}
     curves = {f"T-{name}": (0.05, 0.05) for name in [*stations, "extra", "loose"]}
     curves["T-DRIFT"] = (-0.04, 0.04)
     untimed = [(1, "NA", 1), (1, "NA", 2), (1, "NA", 6), (2, 7, 5), (2, "NA", 7), (3, "NA", 9)]
@@ -230,6 +233,17 @@ def test_a_monthly_value_that_starts_within_its_month_is_not_dropped_in_silence(
     assert "00:00 UTC on the 1st): those of MIDDLE" in result.said
 
 
+def test_a_monthly_value_that_is_not_corrected_is_a_missing_month(run):
+    months = of(run, "monthly_means", "NOMINAL")
+    assert months["missing_days"].tolist() == [0, 0, 31]
+    assert months["value"].notna().tolist() == months["complete"].tolist() == [True, True, False]
+
+
+def test_months_of_one_nominal_length_are_exported_as_calendar_months(run, export):
+    lines = export(run, "sef", "--station", "NOMINAL").lines("NOMINAL_ta_mean_month.tsv")
+    assert lines[14].startswith("2001\t2\tNA\tNA\tNA\tmonth\t2.05\t")
+
+
 def test_an_instrument_without_a_station_is_a_series(run):
     days = run.sql("FROM daily_means WHERE instrument_id IS NOT NULL")
     assert days[["instrument_id", "corrected_value"]].values.tolist() == [["T-loose", 4.05]]
@@ -255,10 +269,11 @@ def test_the_bound_is_the_trend_of_the_worst_errors(run):
 def test_daily_means_agree_with_knmi(samples, build_archive):
     """KNMI's TG is the mean of hours 1 to 24, to a tenth of a degree."""
     year = samples / "knmi" / "uurgeg_260_2000.txt"
+    decades = (samples / "knmi" / "etmgeg_260_1980-2020.txt").read_bytes()
     run = build_archive(
         {
             "hourly.txt": year,
-            "daily.txt": samples / "knmi" / "etmgeg_260_1980-2020.txt",
+            "daily.txt": re.sub(rb"(?m)^ *260,(?!2000)\d{8},.*\n", b"", decades),
             "instruments.csv": "instrument_id,kind\nT,thermometer\n",
             "calibrations.csv": "instrument_id,date,point,correction\nT,2000-01-01,0,0.02\n",
             "deployments.csv": "instrument_id,station_id,variable,start\n"

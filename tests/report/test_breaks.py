@@ -60,7 +60,11 @@ ARCHIVE = {
     "jumper,second,air_temperature,2005-01-01,\n",
     "half-hours.csv": "instrument_id,station_id,variable,time,statistic,period_hours,value\n"
     "early,Florence,air_temperature,1654-12-15T06:00,mean,0.5,3\n"
-    "later,Florence,air_temperature,1655-01-15T06:00,mean,0.5,3\n",
+    "later,Florence,air_temperature,1655-01-15T06:00,mean,0.5,3\n"
+    "left,daily,air_temperature,2007-01-31,mean,24,3\n"
+    "right,daily,air_temperature,2007-02-01,mean,24,3\n"
+    "left,monthly,air_temperature,2009-02-01,mean,730.5,3\n"
+    "right,monthly,air_temperature,2009-03-01,mean,730.5,3\n",
     "readings.csv": "instrument_id,station_id,variable,time,value\n"
     + _readings("left", "undeployed", "2001-01-01", "2001-06-30")
     + _readings("right", "undeployed", "2001-07-01", "2001-12-31")
@@ -137,6 +141,12 @@ def test_readings_that_name_their_instrument_show_a_swap_without_deployments(at)
 def test_half_hourly_means_of_the_seventeenth_century(at):
     (swap,) = at("Florence")
     assert (*_days(swap.date), swap.size) == ("1655-01-15", pytest.approx(0.03))
+
+
+@pytest.mark.parametrize(("station", "day"), [("daily", "2007-02-01"), ("monthly", "2009-03-01")])
+def test_an_instrument_serves_to_the_end_of_its_last_mean(at, station, day):
+    (swap,) = at(station)
+    assert swap.earliest == swap.latest == pd.Timestamp(day)
 
 
 def test_instruments_read_side_by_side_do_not_replace_each_other(at):
