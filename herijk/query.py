@@ -1,5 +1,6 @@
 """Answer a user's SQL query over a published output."""
 
+import re
 from pathlib import Path
 from typing import TextIO
 
@@ -8,10 +9,12 @@ from tabulate import tabulate
 
 from herijk.errors import HerijkError
 from herijk.exports.spreadsheet import write_csv
+from herijk.store.engine import quoted
 from herijk.store.output import open_output
 from herijk.terminal import plain
 
 _MOST_ROWS = 1000
+_NUMBER = r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(.*\)"
 _WRITES_ELSEWHERE = ("COPY", "COPY_DATABASE", "EXPORT", "ATTACH", "LOAD")
 """A read-only connection would allow these."""
 
@@ -27,6 +30,7 @@ def print_query(out: Path, query: str, stream: TextIO, *, as_csv: bool) -> None:
             if result is None:
                 raise HerijkError('The query gives no rows. Try "SHOW TABLES".')
             if as_csv:
+                result = result.select(_as_text(result, keep=_NUMBER))
                 write_csv(result.to_arrow_reader(100_000), getattr(stream, "buffer", stream))
             else:
                 _print_table(result, stream)
@@ -34,11 +38,17 @@ def print_query(out: Path, query: str, stream: TextIO, *, as_csv: bool) -> None:
             raise HerijkError(str(error)) from None
 
 
+def _as_text(result: duckdb.DuckDBPyRelation, keep: str = "$") -> str:
+    """A select list that has DuckDB write out each column whose type does not match `keep`."""
+    return ", ".join(
+        f"#{number}{'' if re.fullmatch(keep, str(kind)) else '::VARCHAR'} AS {quoted(name)}"
+        for number, (name, kind) in enumerate(zip(result.columns, result.types, strict=True), 1)
+    )
+
+
 def _print_table(result: duckdb.DuckDBPyRelation, stream: TextIO) -> None:
-    numeric = ("INT", "DOUBLE", "FLOAT", "DECIMAL")
-    sides = ["right" if any(n in str(kind) for n in numeric) else "left" for kind in result.types]
-    texts = ", ".join(f"#{number}::VARCHAR" for number in range(1, len(sides) + 1))
-    rows = result.select(texts).limit(_MOST_ROWS + 1).fetchall()
+    sides = ["right" if re.fullmatch(_NUMBER, str(kind)) else "left" for kind in result.types]
+    rows = result.select(_as_text(result)).limit(_MOST_ROWS + 1).fetchall()
     cells = [["NULL" if cell is None else plain(cell) for cell in row] for row in rows[:_MOST_ROWS]]
     names = [plain(name) for name in result.columns]
     print(

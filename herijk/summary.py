@@ -45,12 +45,19 @@ def _counts(db: duckdb.DuckDBPyConnection) -> str:
         FROM runs ORDER BY run_number DESC LIMIT 1
     """).fetchall()
     [(bottles,)] = db.sql("SELECT count(*) FROM bottles").fetchall()
+    [(removed, readings_before)] = db.sql(f"""
+        SELECT count(*), (SELECT readings FROM runs WHERE run_number = {number - 1})
+        FROM changes WHERE kind = 'file_removed' AND run_number = {number}
+    """).fetchall()
     lines = {
         "Files": f"{read:,} read, {ignored:,} ignored, {unreadable:,} unreadable",
         "Rows": f"{rows:,} read, {quarantined:,} quarantined",
         "Readings": f"{corrected:,} corrected of {readings:,}"
         + (f" ({synthetic:,} synthetic)" if synthetic else "")
         + ("; the flags of the others say why not" if corrected < readings else ""),
+        "Gone": f"{removed:,} files of the last run, which had {readings_before:,} readings"
+        if removed
+        else "",
         "Bottles": f"{bottles:,}" if bottles else "",
         "Run": f"{number}, id {run_id}"
         + (

@@ -9,3 +9,9 @@ NO_DEPLOYMENT = Flag("no_deployment", "No deployment puts an instrument at this 
 UNKNOWN_KIND = Flag("unknown_kind", "Nothing says what kind of instrument this is: register it.")
 WRONG_UNIT = Flag("wrong_unit", "The unit is not one that this kind of instrument is read in.")
 UNCALIBRATED = Flag("uncalibrated", "No usable calibration covers the instrument at this time.")
+REGISTER_ROW_REFUSED = Flag(
+    "register_row_refused", "The instrument's register row is in quarantine. Mend it to go on."
+)
+EVENT_REFUSED = Flag(
+    "event_refused", "An event of the instrument is in quarantine, so a repair may be overlooked."
+)

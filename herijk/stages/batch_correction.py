@@ -50,16 +50,14 @@ def correct_batch(
         for series, inner in scene.timelines[named].split(moments.view(np.int64)):
             rows = within(outer, inner)
             setup = scene.setup(series)
-            readings = _readings(
-                table if isinstance(rows, slice) else table.take(rows),
-                moments[inner],
-                series,
-                setup,
-            )
-            kind = _kind(setup, readings)
+            own = table if isinstance(rows, slice) else table.take(rows)
+            readings = _readings(own, moments[inner], series, scene.unit(series))
+            kind = None if scene.is_refused(series) else _kind(setup, readings)
             if kind and kind.unit == "hPa":
                 readings = attached.fill(readings, series)
             corrected = _correct(kind, readings, setup)
+            for flag in scene.doubts.get(series.instrument_id or "", ()):
+                corrected.flags.add(flag)
             unit = kind.unit if kind else _standard_unit(corrected.raw_unit)
             labels = series._asdict() | {"raw_unit": corrected.raw_unit, "unit": unit}
             total, uncertainty = result.add(rows, labels, readings, corrected)
@@ -77,12 +75,12 @@ def correct_batch(
     return CorrectedBatch(rows_out, pa.concat_tables(tallies), unexplained)
 
 
-def _readings(rows: pa.Table, moments: np.ndarray, series: Series, setup: Setup) -> Readings:
+def _readings(rows: pa.Table, moments: np.ndarray, series: Series, unit: str | None) -> Readings:
     names = rows.column_names
     return Readings(
         moments,
         rows["raw_value"].to_numpy() if "raw_value" in names else np.full(len(rows), np.nan),
-        series.raw_unit or (setup.instrument or {}).get("unit"),
+        unit,
         series.variable,
         rows,
         Flags.parse(rows["flags"].combine_chunks()) if "flags" in names else Flags(len(rows)),

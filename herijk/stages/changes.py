@@ -133,7 +133,7 @@ def _values(
     compare = partial(_moves, workspace.layout.scratch)
     for path, moves in zip(paths, workspace.workers.map(compare, tasks, "Comparing"), strict=True):
         if moves is None:
-            message = f"The last Parquet files of {path} are damaged, so moves were not counted."
+            message = f"The last Parquet files of {path} could not be compared with the new ones."
             yield {"kind": "values", "path": path, "message": message}
         for instrument_id, unit, count, mean, largest in moves or ():
             size = f", by at most {largest:.6g} {unit}" if largest is not None else ""
@@ -175,5 +175,5 @@ def _moves(scratch: Path, task: tuple[list[Path], list[Path], bool]) -> list[tup
                 WHERE a.corrected_value IS DISTINCT FROM b.corrected_value
                 GROUP BY 1, 2 ORDER BY 1, 2
             """).fetchall()
-    except (duckdb.IOException, duckdb.InvalidInputException):
+    except duckdb.Error:
         return None

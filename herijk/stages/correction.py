@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from herijk.arrays import Tables
 from herijk.calibration.model import Models
-from herijk.stages.attached import TemperatureIndex, Temperatures
+from herijk.stages.attached import Giver, TemperatureIndex, Temperatures
 from herijk.stages.batch_correction import correct_batch
 from herijk.stages.months import TALLY, overlaps, series_months
 from herijk.stages.scene import Scene, World
@@ -63,7 +63,7 @@ class _Task:
     part: StagedPart
     source_id: int
     scene: Scene
-    attached: list[Path]
+    givers: list[Giver]
     schema: Schema
     cache: Cache
 
@@ -73,19 +73,18 @@ def correct_readings(
 ) -> CorrectedReadings:
     """Correct every accepted reading, reusing the parts of the last run that still hold."""
     schema, cache = workspace.catalog.outputs["readings"], workspace.layout.corrected
-    world = World(validated.tables, models, validated.settings)
+    world = World(validated, models)
     staged = [
-        (source.source_id, folder, part)
+        (source.source_id, (folder, part, world.scene(part.spans)))
         for source, folder in validated.ingested.sources()
         for part in source.readings
     ]
-    temperatures = TemperatureIndex((folder, part) for _, folder, part in staged)
+    temperatures = TemperatureIndex(placed for _, placed in staged)
     tasks = []
-    for source_id, folder, part in staged:
-        scene = world.scene(part.spans)
-        attached = temperatures.files_for(part, scene)
-        key = digest(folder.name, part.name, scene.key, [file.parts[-2:] for file in attached])
-        tasks.append(_Task(key, folder, part, source_id, scene, attached, schema, cache))
+    for source_id, (folder, part, scene) in staged:
+        givers = temperatures.givers_for(part, scene)
+        key = digest(folder.name, part.name, scene.key, [giver.key for giver in givers])
+        tasks.append(_Task(key, folder, part, source_id, scene, givers, schema, cache))
 
     cached = {task.key: cache.get(task.key) for task in tasks}
     stale = [task for task in tasks if cached[task.key] is None]
@@ -114,7 +113,7 @@ def correct_readings(
 
 def _correct_part(task: _Task) -> dict[str, Any]:
     types = arrow_schema(task.schema)
-    attached = Temperatures(task.attached)
+    attached = Temperatures(task.givers)
     repeats = np.zeros(task.part.rows, dtype=bool)
     if task.part.repeats:
         listed = pq.read_table(

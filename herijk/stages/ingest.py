@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from herijk.bundled import bundled
 from herijk.errors import HerijkError
 from herijk.files.errata import Erratum, errors_of_lost_errata
 from herijk.settings import Settings, load_settings
@@ -17,6 +18,8 @@ from herijk.store.previous import Previous
 from herijk.terminal import listing
 
 _HASHES = "hashes.json"
+_TOO_MANY_TO_LOSE = 100
+"""A short table may be emptied by hand. A long one that keeps no good row has met an accident."""
 
 
 @dataclass(frozen=True)
@@ -107,17 +110,29 @@ def _under_unreadable(file: ParsedFile, errata: list[Erratum]) -> tuple[Erratum,
 
 def _refuse_losses(ingested: Ingested, previous: Previous, archive: Path) -> None:
     """Stop rather than replace good output by the result of an accident."""
-    before = previous.rows("sources")
-    was_read = {row["path"] for row in before if row["status"] == "read" and row["rows_read"]}
+    was_read = {
+        row["path"]: row["rows_accepted"]
+        for row in previous.rows("sources")
+        if row["status"] == "read" and row["rows_read"]
+    }
     now = {source.path: source for source, _ in ingested.sources()}
+    is_example = archive == bundled("data").resolve() and previous.out.name != "output"
+    if is_example and was_read and not was_read.keys() & now.keys():
+        raise HerijkError(
+            f"{previous.out} holds the output of another archive, and no archive was named. "
+            "Name it, or add --force to replace that output with the bundled archive's."
+        )
     lost = {}
-    for path in sorted(was_read):
+    for path, accepted in sorted(was_read.items()):
         # It may be its zip file, workbook or folder that can no longer be opened.
         cuts = containers(path)
         source = next((now[place] for place in (path, *reversed(cuts)) if place in now), None)
-        meant = ingested.settings.hints_for(path, *cuts).ignore
-        if source and source.status != "read" and not meant:
+        if source is None or ingested.settings.hints_for(path, *cuts).ignore:
+            continue
+        if source.status != "read":
             lost[source.path] = source.message or ""
+        elif accepted >= _TOO_MANY_TO_LOSE and not source.rows_accepted:
+            lost[source.path] = f"it had {accepted:,} good rows, and now has none."
     if lost:
         messages = [text if path in text else f"{path}: {text}" for path, text in lost.items()]
         raise HerijkError(

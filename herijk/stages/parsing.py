@@ -129,7 +129,7 @@ def _hints(task: ParseTask) -> list[Any]:
     """The hints that could reach this file, or a member or sheet whose name is not yet known."""
     path = task.found.path
     if content_of(task.found.file) in ("text", "parquet"):
-        return [task.settings.hints_for(path).model_dump_json()]
+        return [task.settings.hints_for(path).model_dump_json(exclude_unset=True)]
     return [
         (pattern, hints.model_dump_json(exclude_unset=True))
         for pattern, hints in task.settings.files.items()

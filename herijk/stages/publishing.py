@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from herijk.store.cache import digest
 from herijk.store.checking import require_valid
 from herijk.store.database import build_database
 from herijk.store.engine import quoted
-from herijk.store.layout import DATABASE, PARQUET, REPORT, Layout
+from herijk.store.layout import DATABASE, PARQUET, PUBLISHED, REPORT, Layout
 from herijk.store.output import FORMAT_VERSION
 from herijk.store.parquet import Part, write_table
 from herijk.store.previous import Previous, part_name, write_manifest
@@ -77,6 +78,7 @@ def publish(
             summary = summarise(db, unreadable)
         write_manifest(layout.next, parts)
         _keep_foreign_files(layout, previous, tables)
+        _keep_permissions(layout)
         _set_wal_aside(layout)
         swap_in(layout)
         advance()
@@ -178,6 +180,12 @@ def _keep_foreign_files(layout: Layout, previous: Previous, tables: Iterable[str
         _link(path, kept)
         if place.parts[1] in names and not path.name.startswith((".", "_")):
             LOG.warning("%s is not herijk's, and will be read as part of the table. Move it.", path)
+
+
+def _keep_permissions(layout: Layout) -> None:
+    for name in PUBLISHED:
+        with suppress(OSError):
+            shutil.copymode(layout.out / name, layout.next / name)
 
 
 def _set_wal_aside(layout: Layout) -> None:

@@ -100,6 +100,10 @@ def in_standard_units(
         register[["standard", "own", "liquid"]].astype("str").reindex(points["instrument_id"])
     )
     of_point = of_point.set_axis(points.index)
+    # An auxiliary thermometer is a thermometer, whatever it is attached to.
+    is_auxiliary = points["part"] == "auxiliary"
+    of_point.loc[is_auxiliary, "standard"] = "degC"
+    of_point.loc[is_auxiliary & ~of_point["own"].isin(units.TEMPERATURE_UNITS), "own"] = None
     written = points["unit"].fillna(of_point["own"]).fillna(of_point["standard"])
     points = points.assign(unit=written)
     sizes = ["correction", "uncertainty"]

@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from herijk.arrays import Integers, Tables
+from herijk.arrays import Integers
 from herijk.calibration.model import CorrectionModel, Models
+from herijk.flags import Flag
+from herijk.flags.general import REGISTER_ROW_REFUSED
 from herijk.kinds.contract import Setup
 from herijk.settings import Settings
 from herijk.stages.series import Rows, Series, group_rows
+from herijk.stages.validation import Validated
 from herijk.store.cache import digest
 
 _NEVER = np.iinfo(np.int64).max
@@ -56,8 +59,19 @@ class Scene:
     instruments: dict[str, Mapping[str, Any]]
     stations: dict[str, Mapping[str, Any]]
     models: dict[str, CorrectionModel]
+    doubts: dict[str, tuple[Flag, ...]]
     settings: Settings
     key: str
+
+    def is_refused(self, series: Series) -> bool:
+        """Whether the register row of its instrument is in quarantine."""
+        return REGISTER_ROW_REFUSED in self.doubts.get(series.instrument_id or "", ())
+
+    def unit(self, series: Series, default: str | None = None) -> str | None:
+        """The unit of a completed series: the file's, else its instrument's."""
+        if series.raw_unit or self.is_refused(series):
+            return series.raw_unit
+        return self.instruments.get(series.instrument_id or "", {}).get("unit", default)
 
     def setup(self, series: Series) -> Setup:
         """What an instrument kind is told about a completed series."""
@@ -78,7 +92,8 @@ def half_period(series: Series) -> int:
 class World:
     """The register and the correction models, from which scenes are cut."""
 
-    def __init__(self, tables: Tables, models: Models, settings: Settings) -> None:
+    def __init__(self, validated: Validated, models: Models) -> None:
+        tables, settings, self._doubts = validated.tables, validated.settings, validated.doubts
         self._instruments = _records(tables["instruments"], "instrument_id")
         self._stations = _records(tables["stations"], "station_id")
         self._models, self._settings = models, settings
@@ -115,14 +130,16 @@ class World:
         models = {name: model for name in names if (model := self._models.get((name, "main")))}
         for name in models.keys() - self._fingerprints.keys():
             self._fingerprints[name] = models[name].fingerprint()
+        doubts = {name: flags for name in names if (flags := self._doubts.flags(name))}
         key = digest(
             [(timeline.edges, timeline.series) for timeline in timelines.values()],
             instruments,
             stations,
+            doubts,
             {name: self._fingerprints[name] for name in models},
             self._settings_key,
         )
-        return Scene(timelines, instruments, stations, models, self._settings, key)
+        return Scene(timelines, instruments, stations, models, doubts, self._settings, key)
 
     def _timeline(self, series: Series, first: int, last: int) -> Timeline:
         if series.instrument_id is None:

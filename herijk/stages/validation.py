@@ -1,7 +1,6 @@
 """The second stage: check the small tables against each other, and account for every row."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
@@ -13,6 +12,7 @@ import pyarrow.parquet as pq
 from herijk.arrays import Tables
 from herijk.settings import SETTINGS_FILE, Settings
 from herijk.stages import register
+from herijk.stages.doubts import Doubts, find_doubts
 from herijk.stages.duplicates import sift
 from herijk.stages.errata_files import ERRATA
 from herijk.stages.ingest import Ingested, containers
@@ -37,6 +37,7 @@ class Validated:
     tables: Tables
     ingested: Ingested
     quarantined: list[Part]
+    doubts: Doubts
 
     @property
     def row_counts(self) -> dict[str, int]:
@@ -68,18 +69,19 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
     paths = {source.source_id: source.path for source, _ in ingested.sources()}
     tables, implied = _gather(ingested, catalog)
     refused, repeats, findings = [], [], [implied["findings"].drop_duplicates()]
-    findings.append(_unused_hints(ingested.settings, paths.values()))
+    findings.append(_unused_hints(ingested))
     if not ingested.settings.errata:
         tables[ERRATA] = tables[ERRATA].iloc[:0]
 
-    def sift_table(name: str) -> None:
+    def sift_table(name: str) -> pd.DataFrame:
         sifted = sift(tables[name], catalog.inputs[name].metadata["key"], paths)
         tables[name] = sifted.kept
         refused.append(sifted.refused)
         repeats.append(sifted.repeats["source_id"])
+        return sifted.refused
 
-    for name in tables.keys() - {"calibration_points"}:
-        sift_table(name)
+    conflicts = {name: sift_table(name) for name in tables.keys() - {"calibration_points"}}
+    doubts = find_doubts(ingested, conflicts["instruments"], tables["instruments"]["instrument_id"])
     for name, key in (("instruments", "instrument_id"), ("stations", "station_id")):
         tables[name], found = register.merge_implied(tables[name], implied[name], key, paths)
         findings.append(found)
@@ -87,7 +89,9 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
     is_new = ~events.duplicated(["instrument_id", "date", "event"])
     tables["events"] = events[is_new | (events.index < len(tables["events"]))]
     tables["deployments"], overlapping = register.without_overlaps(tables["deployments"], paths)
-    tables["instruments"] = register.with_own_units(register.add_calibrated(tables))
+    instruments = register.add_calibrated(tables)
+    instruments.loc[instruments["instrument_id"].isin(doubts.unregistered), "kind"] = None
+    tables["instruments"] = register.with_own_units(instruments)
     tables["calibration_points"], wrong_unit = register.in_standard_units(
         tables["calibration_points"], tables["instruments"]
     )
@@ -106,16 +110,22 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
         for source, folder in ingested.sources()
         if source.quarantine and (file := folder / source.quarantine)
     ]
-    return Validated(ingested.settings, tables, ingested, on_disk)
+    return Validated(ingested.settings, tables, ingested, on_disk, doubts)
 
 
-def _unused_hints(settings: Settings, paths: Iterable[str]) -> pd.DataFrame:
+def _unused_hints(ingested: Ingested) -> pd.DataFrame:
     """A hint with a mistyped path is never applied, and its file may then be misread."""
-    places = {place for path in paths for place in (path, *containers(path))}
+    places = {
+        place
+        for file in ingested.files
+        for source in file.sources
+        for place in (source.path, *containers(source.path))
+        if place.startswith(file.path)
+    }
     messages = [
         f'[files."{pattern}"] in {SETTINGS_FILE} matches no file, so its hints are not applied. '
-        "Write the path from the top of the archive, with forward slashes."
-        for pattern in settings.files
+        "Write the path from the top of the archive, with forward slashes, and a folder as name/*."
+        for pattern in ingested.settings.files
         if pattern not in places and not any(fnmatchcase(place, pattern) for place in places)
     ]
     return pd.DataFrame({"kind": "unused_hint", "message": messages})

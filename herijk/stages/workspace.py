@@ -14,13 +14,13 @@ from filelock import FileLock, Timeout
 import herijk
 from herijk.errors import HerijkError
 from herijk.stages.workers import Workers, open_workers
-from herijk.store.layout import Layout
+from herijk.store.layout import DATABASE, Layout
 from herijk.store.previous import Previous
 from herijk.store.spare import Spare, copying_database
 from herijk.store.swap import settle
 from herijk.store.tables import Catalog
 
-_LIBRARIES = ("duckdb", "gsw", "numpy", "pandas", "pyarrow", "python-calamine", "scipy")
+_LIBRARIES = ("duckdb", "gsw", "numpy", "pandas", "pandera", "pyarrow", "python-calamine", "scipy")
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,10 @@ def open_workspace(
 
 @functools.cache
 def code_digest() -> str:
-    """A digest of the library, the schemas beside it, and the libraries that touch values."""
+    """A digest of herijk's own code, and of the libraries that touch values."""
     root = Path(herijk.__file__).parent.parent
     found = hashlib.sha256(repr([version(name) for name in _LIBRARIES]).encode())
-    for package in ("herijk", "schemas"):
+    for package in ("assets", "herijk", "schemas"):
         for file in sorted((root / package).rglob("*")):
             place = file.relative_to(root)
             if file.is_file() and not {"__pycache__", "_bundled"} & set(place.parts):
@@ -98,7 +98,15 @@ def _check_folders(archive: Path, layout: Layout, force: bool) -> None:
         )
     if layout.out.exists() and not layout.out.is_dir():
         raise HerijkError(f"{layout.out} is a file. Give a folder for --out.")
-    if archive == layout.out or archive.is_relative_to(layout.work):
+    if not str(layout.out).isprintable() or "\\" in layout.out.as_posix():
+        raise HerijkError(f"DuckDB cannot write to {str(layout.out)!a}. Give a plainer --out.")
+    # The output folder is not read, so input files in it would be dropped without a word.
+    holds_input = (
+        layout.out.is_relative_to(archive)
+        and not (layout.work.exists() or (layout.out / DATABASE).exists())
+        and any(not path.name.startswith(".") for path in layout.out.glob("*"))
+    )
+    if holds_input or archive == layout.out or archive.is_relative_to(layout.work):
         raise HerijkError(
             f"The output would be written among the input files in {archive}. Give another --out."
         )

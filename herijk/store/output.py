@@ -16,6 +16,18 @@ FORMAT_VERSION = 1
 
 def open_output(out: Path) -> duckdb.DuckDBPyConnection:
     """A read-only connection to the database in the output folder `out`."""
+    log = Path(out) / f"{DATABASE}.wal"
+    if log.is_file() and log.stat().st_size:
+        # DuckDB would replay it by row number, even if it was made on an earlier database.
+        raise HerijkError(
+            f"Someone has written to the database: see {log}. Close the program that did, and "
+            "run `herijk run` again. Open the database read-only from now on."
+        )
+    return connect_to_output(out)
+
+
+def connect_to_output(out: Path) -> duckdb.DuckDBPyConnection:
+    """The same, whatever others have written to it."""
     path = Path(out) / DATABASE
     if not path.is_file():
         raise HerijkError(f"There is no output in {out}. Run `herijk run` first, or give --out.")

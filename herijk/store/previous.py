@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from herijk.errors import HerijkError
 from herijk.store.layout import DATABASE, PARQUET, PUBLISHED, REPORT, Layout
-from herijk.store.output import FORMAT_VERSION, open_output, require_known_format
+from herijk.store.output import FORMAT_VERSION, connect_to_output, require_known_format
 from herijk.store.parquet import Part, read_table
 
 MANIFEST = "_manifest.json"
@@ -62,6 +62,10 @@ class Previous:
             path = out / name
             if path.is_symlink() or (path.exists() and path.is_dir() != (name == PARQUET)):
                 raise _in_the_way(path)
+        if (out / REPORT).exists():
+            with (out / REPORT).open("rb") as page:
+                if _OUR_REPORT not in (start := page.read(4096)) and start:
+                    raise _in_the_way(out / REPORT)
         try:
             manifest = json.loads((out / PARQUET / MANIFEST).read_bytes())
             require_known_format(manifest["format_version"], out)
@@ -74,13 +78,9 @@ class Previous:
             pass
         if (out / DATABASE).exists():
             try:
-                open_output(out).close()
+                connect_to_output(out).close()
             except HerijkError as error:
                 raise error if "Upgrade" in str(error) else _in_the_way(out / DATABASE) from None
-        if (out / REPORT).exists():
-            with (out / REPORT).open("rb") as page:
-                if _OUR_REPORT not in page.read(4096):
-                    raise _in_the_way(out / REPORT)
         return cls(out)
 
     def table(self, name: str) -> pa.Table | None:
@@ -90,7 +90,7 @@ class Previous:
         except (KeyError, OSError, pa.ArrowException):
             pass
         try:
-            with open_output(self.out) as db:
+            with connect_to_output(self.out) as db:
                 return db.table(name).to_arrow_table()
         except (HerijkError, duckdb.Error):
             return None

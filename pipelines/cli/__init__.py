@@ -6,13 +6,13 @@ import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 import herijk
 from herijk.errors import HerijkError
-from herijk.terminal import plain
+from herijk.terminal import plain, say
 
 COMMANDS = ("run", "sql", "check", "init", "explain", "export", "certificate", "simulate", "ui")
 FAILED = 2
@@ -34,17 +34,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 app.command(name)(getattr(import_module(f"pipelines.cli.{name}"), name))
         typer.main.get_command(app)(arguments, prog_name="herijk")
     except HerijkError as error:
-        print(plain(f"herijk: {error}"), file=sys.stderr)
-        sys.exit(FAILED)
+        _fail(str(error))
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"herijk: {place}{error.strerror or error}", file=sys.stderr)
-        sys.exit(FAILED)
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except Exception:
-        # Python's own status would be 1, which tells a scheduler that the output was published.
-        traceback.print_exc()
-        print("herijk: this is a fault in herijk itself. Please report it.", file=sys.stderr)
-        sys.exit(FAILED)
+        _fail(f"this is a fault in herijk itself. Please report it.\n{traceback.format_exc()}")
+
+
+def _fail(message: str) -> NoReturn:
+    say(plain(f"herijk: {message}"), sys.stderr)
+    # Python's own status would be 1, which tells a scheduler that the output was published.
+    sys.exit(FAILED)
 
 
 def _show_version(wanted: bool) -> None:

@@ -14,6 +14,7 @@ import typer
 
 from herijk.bundled import bundled
 from herijk.errors import HerijkError
+from herijk.terminal import plain, say
 from pipelines.cli.options import Archive, Out, Scheduler
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def run(
     from herijk.summary import directions
 
     command = "herijk" if shutil.which("herijk") else shlex.quote(sys.argv[0])
-    print(published.summary, directions(out, command), sep="\n\n")
+    say(f"{published.summary}\n\n{directions(out, command)}", sys.stdout)
     if published.unreadable or (strict and published.row_counts["quarantine"]):
         raise typer.Exit(1)
 
@@ -63,7 +64,7 @@ def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -
             instance.handle_new_event = lambda *_, **__: None  # type: ignore[method-assign]
             result = job.execute_in_process(quiet, instance)
     except dg.DagsterExecutionInterruptedError:
-        raise HerijkError("The run was interrupted. The last output stands.") from None
+        raise HerijkError("The run was interrupted. The output is whole.") from None
     except Exception as error:
         cause = error.__cause__ if isinstance(error, dg.DagsterError) else None
         if isinstance(cause := cause or error, OSError | duckdb.IOException) or (
@@ -90,9 +91,14 @@ def _without_collections() -> Iterator[None]:
         gc.enable()
 
 
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(plain(self.format(record)), sys.stderr)
+
+
 @contextmanager
 def _logging() -> Iterator[None]:
-    log, handler = logging.getLogger("herijk"), logging.StreamHandler(sys.stderr)
+    log, handler = logging.getLogger("herijk"), _Lines()
     handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
     log.setLevel(logging.INFO)
     log.propagate = False

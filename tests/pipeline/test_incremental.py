@@ -58,9 +58,15 @@ def test_revised_renamed_and_deleted_files(run_archive):
     )
     assert changes(run, "file_renamed")["message"].tolist() == ["b.csv is now new/b.csv."]
     assert changes(run, "file_removed")["path"].tolist() == ["deployments.csv"]
+    assert "Gone      1 files" in run.stdout
     assert content(run) == content(run_archive(run.archive))
-    run = run.again({"a.csv": readings("A", [10.0, 11.0, 12.0])})
-    assert changes(run, "values")[["values_moved", "mean_change"]].values.tolist() == [[1, -0.5]]
+    min((run.out / "parquet" / "readings").glob("part-00001*")).write_bytes(b"PAR1" * 9)
+    run = run.again(
+        {"new/b.csv": readings("B", [1.0], year=2001), "a.csv": readings("A", [10.0, 11.0, 12.0])}
+    )
+    moved, damaged = changes(run, "values").itertuples()
+    assert (moved.values_moved, moved.mean_change) == (1, -0.5)
+    assert "could not be compared" in damaged.message
 
 
 def test_an_edit_that_keeps_size_and_date_is_seen(run_archive, monkeypatch):

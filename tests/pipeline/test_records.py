@@ -15,9 +15,12 @@ B,platinum,,
 F,thermometer,,degF
 TWICE,platinum,Hart,
 BARO,barometer,,
+TYPO,termometer,,degF
+ATT,thermometer,,degF
 """,
     "instruments-2.csv": "instrument_id,kind,model\nA,platinum,Pt-500\nTWICE,barometer,\n",
     "manometers.csv": "instrument_id,kind,design,liquid\nWATER,manometer,u_tube,water\n",
+    "events.csv": "instrument_id,date,event\n7,2001-09-31,element_replaced\n007,2005-01-01,moved\n",
     "stations.csv": "station_id,latitude,elevation_m\nS,52.1,3\nNOWHERE,95,0\n",
     "deployments.csv": DEPLOYMENTS
     + """X,T,air_temperature,2000-01-01,2002-01-01
@@ -26,6 +29,7 @@ Z,U,air_temperature,2000-01-01,2002-01-01
 Z,V,air_temperature,2001-12-31,
 W,W,air_temperature,2002-01-01,2001-01-01
 BARO,S,air_pressure,2000-01-01,
+ATT,S,attached_temperature,2000-03-04,
 """,
     "calibrations.csv": calibrations(A=0.02, B=-0.03, **{"007": 0.1, "7": -0.1}),
     "calibrations-copy.csv": calibrations(A=0.02),
@@ -40,6 +44,8 @@ OLD,1670-01-01,0,1.5,degC
 NOUNIT,2000-01-01,0,0.5,
 WATER,2000-01-01,100,0.2,mm
 WATER,2000-01-01,200,0.2,mmH2O
+TYPO,2000-01-01,32,0.1,degF
+TWICE,2000-01-01,0,0.1,degC
 """,
     "station.csv": """station_id,variable,time,value
 S,air_temperature,1999-12-31 23:59,10
@@ -58,6 +64,9 @@ A,2002-06-15,10
 OLD,1665-01-01 00:00,0
 NOUNIT,2000-01-01,10
 STRANGER,2000-01-01,10
+TYPO,2000-01-01,41
+TWICE,2000-01-01,41
+ATT,2000-03-04 08:00,41
 """,
     "repeats.csv": """instrument_id,time,value
 007,2002-01-01,1
@@ -69,6 +78,7 @@ STRANGER,2000-01-01,10
 S,air_pressure,2000-03-01 08:00,760.0,mmHg
 S,air_pressure,2000-03-02 08:00,760.0,mmHg
 S,air_pressure,2000-03-03 08:00,760.0,mmHg
+S,air_pressure,2000-03-04 08:00,760.0,mmHg
 """,
     "attached.csv": """station_id,variable,time,value,unit
 S,attached_temperature,2000-03-01 08:00,68,degF
@@ -79,7 +89,7 @@ T,attached_temperature,2000-03-03 08:00,60,degF
     "early.csv": "instrument_id,time,value\nB,2002-03-01,5\nB,2002-03-03,5\n",
     "late.csv": "instrument_id,time,value\nB,2002-03-02,5\nB,2002-03-04,5\n",
     "latest.csv": "instrument_id,time,value\nB,2002-03-05,5\n",
-    "herijk.toml": '[files."More/*"]\nunit = "degF"\n[files."more/*"]\ndate_order = "dmy"\n',
+    "herijk.toml": '[files."more"]\nunit = "degF"\n[files."more/*"]\ndate_order = "dmy"\n',
     "README.md": "# Notes\n\nThese files are for a test.\n",
     "_drafts/a.csv": "instrument_id,time,value\nA,2000-01-01,99\n",
     ".git/a.csv": "instrument_id,time,value\nA,2000-01-01,99\n",
@@ -143,6 +153,18 @@ def test_an_instrument_of_unknown_kind_is_not_guessed_at(run, instrument):
     assert "unknown_kind" in row["flags"]
 
 
+@pytest.mark.parametrize("instrument", ["TYPO", "TWICE"])
+def test_a_refused_register_row_leaves_no_room_for_a_guess(run, instrument):
+    row = rows_of(run, "named.csv").set_index("instrument_id").loc[instrument]
+    assert row[["value", "corrected_value"]].isna().all()
+    assert "register_row_refused" in row["flags"]
+
+
+def test_a_refused_event_flags_the_instruments_readings(run):
+    flagged = run.sql("FROM readings WHERE contains(flags, 'event_refused')")
+    assert set(flagged["instrument_id"]) == {"7"}
+
+
 def test_identical_duplicates_count_once(run):
     assert len(run.sql("FROM calibration_points WHERE instrument_id = 'A'")) == 4
     sources = run.table("sources").set_index("path")
@@ -168,7 +190,7 @@ def test_conflicting_duplicates_are_all_refused_and_name_each_other(run):
 def test_overlapping_deployments_are_refused(run):
     places, _ = refused(run, "overlapping_deployment")
     assert places == [("deployments.csv", line) for line in (4, 5, 6, 7)]
-    assert set(run.table("deployments")["instrument_id"]) == {"A", "B", "BARO"}
+    assert set(run.table("deployments")["instrument_id"]) == {"A", "B", "BARO", "ATT"}
 
 
 def test_rows_that_fail_their_schema_are_refused_and_the_rest_go_on(run):
@@ -193,8 +215,8 @@ def test_files_that_overlap_are_named(run):
 
 def test_attached_temperatures_come_from_the_same_station_and_time(run):
     rows = rows_of(run, "pressure.csv")
-    np.testing.assert_allclose(rows["attached_temperature"], [20, np.nan, np.nan])
-    assert rows["corrected_value"].notna().tolist() == [True, False, False]
+    np.testing.assert_allclose(rows["attached_temperature"], [20, np.nan, np.nan, 5])
+    assert rows["corrected_value"].notna().tolist() == [True, False, False, True]
 
 
 def test_what_is_not_data_is_listed_or_passed_over(run):
@@ -205,7 +227,7 @@ def test_what_is_not_data_is_listed_or_passed_over(run):
 
 def test_a_hint_that_matches_no_file_is_reported(run):
     assert run.stdout.count("matches no file") == 1
-    assert '[files."More/*"]' in run.stdout
+    assert '[files."more"]' in run.stdout
 
 
 def test_strict_fails_on_quarantine(run):

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -37,6 +38,25 @@ def test_a_file_that_became_unreadable_stops_the_run_until_forced(run_archive, t
     assert len(run.again({}, "--force").table("readings")) == 5
 
 
+def test_a_long_file_that_keeps_no_good_row_stops_the_run(run_archive):
+    header = "instrument_id,time,value\n"
+    run = run_archive(FILES | {"c.csv": header + "A,2000-07-01,1\n" * 100})
+    refused = run.again({"c.csv": header})
+    assert (refused.status, "c.csv: it had 100 good rows" in refused.stdout) == (2, True)
+
+
+def test_forgetting_the_archive_does_not_replace_its_output(run_archive, herijk_cli):
+    run = run_archive(FILES)
+    finished = herijk_cli("run", "--out", run.out)
+    assert (finished.exit_code, "no archive was named" in finished.stderr) == (2, True)
+
+
+def test_a_log_on_a_full_disk_does_not_change_the_status(tmp_path):
+    with Path("/dev/full").open("w") as full:
+        command = [Path(sys.executable).with_name("herijk"), "sql", "SELECT 1", "--out", tmp_path]
+        assert subprocess.call(command, stdout=full, stderr=full) == 2
+
+
 def test_a_hint_to_ignore_a_file_is_consent(run_archive):
     run = run_archive(FILES).again({"herijk.toml": '[files."b.csv"]\nignore = true\n'})
     assert (run.status, len(run.table("readings"))) == (0, 5)
@@ -63,7 +83,7 @@ def test_a_second_run_at_the_same_time_is_refused(run_archive):
     assert highest(run) == 21
 
 
-def test_publishing_beside_an_analyst_and_the_log_they_leave(run_archive):
+def test_publishing_beside_an_analyst_and_the_log_they_leave(run_archive, herijk_cli):
     run = run_archive(FILES)
     session = """
 import duckdb, sys
@@ -79,6 +99,7 @@ input()
     ) as analyst:
         assert analyst.stdout.readline() == b"open\n"
         log = (run.out / "herijk.duckdb.wal").read_bytes()
+        assert "has written to" in herijk_cli("sql", "SELECT 1", "--out", run.out).stderr
         run = run.again(NEW_VALUE)
         analyst.kill()
     assert (run.status, highest(run), len(run.table("readings"))) == (0, 25, 6)
@@ -92,8 +113,10 @@ def test_files_that_we_did_not_write_stay(run_archive):
     for name in names:
         (run.out / name).parent.mkdir(exist_ok=True)
         (run.out / name).write_text(name)
+    (run.out / "herijk.duckdb").chmod(0o600)
     run = run.again(NEW_VALUE)
     assert highest(run) == 25
+    assert (run.out / "herijk.duckdb").stat().st_mode & 0o777 == 0o600
     assert [(run.out / name).read_text() for name in names] == names
     assert "x.txt is not herijk's" in run.stdout
 
@@ -118,5 +141,8 @@ def test_odd_folders(tmp_path, herijk_cli):
         assert herijk_cli("run", archive, "--out", archive / out).exit_code == 0
         answer = herijk_cli("sql", "SELECT count(*) FROM readings", "--out", archive / out)
         assert answer.stdout.split()[-1] == "8"
-    assert herijk_cli("run", archive, "--out", archive).exit_code == 2
+    (archive / "2002").mkdir()
+    (archive / "2002" / "a.csv").write_text(FILES["a.csv"])
+    for out in (archive, archive / "2002", tmp_path / os.fsdecode(b"caf\xe9")):
+        assert herijk_cli("run", archive, "--out", out).exit_code == 2
     assert herijk_cli("run", archive / "a.csv", "--out", tmp_path / "out").exit_code == 2

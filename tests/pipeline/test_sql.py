@@ -29,8 +29,10 @@ def test_a_long_result_is_cut_short_but_csv_is_whole(sql):
 
 
 def test_a_formula_stays_text_in_csv(sql):
-    _, row = csv.reader(io.StringIO(sql("SELECT '=1+1' AS a, -1.5 AS b", "--csv").stdout))
-    assert row == ["'=1+1", "-1.5"]
+    _, row = csv.reader(
+        io.StringIO(sql("SELECT '=1+1' AS a, -1.5 AS b, to_days(2)", "--csv").stdout)
+    )
+    assert row == ["'=1+1", "-1.5", "2 days"]
 
 
 @pytest.mark.parametrize(
