@@ -10,7 +10,7 @@ from herijk.errors import HerijkError
 from herijk.explain.history import instrument_history, station_history
 from herijk.explain.output import Output, Row
 from herijk.explain.question import Question
-from herijk.explain.readings import nothing_stored, stored_readings, worked_out
+from herijk.explain.readings import nothing_stored, readings_of_day, stored_readings, worked_out
 from herijk.explain.text import line, sentence
 from herijk.explain.value import value_terms
 
@@ -58,6 +58,8 @@ def _readings(output: Output, question: Question, instrument: Row) -> list[Row]:
     key = "instrument_id" if instrument else "station_id"
     stored = stored_readings(output, key, question.name, question.time)
     if question.value is None:
+        if not stored and question.is_day:
+            stored = readings_of_day(output, key, question.name, question.time)
         if not stored:
             raise HerijkError(line(nothing_stored(output, key, question.name, question.time)))
         return stored

@@ -73,7 +73,7 @@ def _verdict(calibrations: list[Row], categories: list[Row]) -> list[str]:
         *(
             sentence(f"By its last calibration: {row['category'].replace('_', ' ')}.")
             if "category" in row
-            else sentence(row["reason"])
+            else sentence(f"Last calibration: {row['reason']}")
             for row in categories
         ),
     ]

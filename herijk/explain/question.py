@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from herijk.errors import HerijkError
 from herijk.physics.units import UNITS, canonical_unit
@@ -60,6 +60,15 @@ class Question:
                 f'--at "{self.at}" is not a time. Write the year first, as in 2009-06-01 or '
                 "2009-06-01T12:00. It is UTC unless it has an offset."
             ) from None
+
+    @property
+    def is_day(self) -> bool:
+        """Whether `at` is a date without a time."""
+        try:
+            date.fromisoformat((self.at or "").strip())
+        except ValueError:
+            return False
+        return True
 
 
 def _option(name: str) -> str:

@@ -46,6 +46,17 @@ def stored_readings(output: Output, key: str, name: str, time: datetime) -> list
     return rows + (output.rows(_BOTTLES, name, time) if key == "instrument_id" else [])
 
 
+def readings_of_day(output: Output, key: str, name: str, day: datetime) -> list[Row]:
+    """The rows of an instrument or station at any time of the UTC day that begins at `day`."""
+    rows = output.rows(
+        f"""FROM readings WHERE time_utc >= $2 AND time_utc < $2 + INTERVAL 1 DAY AND {key} = $1
+            ORDER BY time_utc, variable, statistic, source_id, line""",
+        *(name, day),
+    )
+    bottles = _BOTTLES.replace("time_utc = $2", "date_trunc('day', time_utc) = $2")
+    return rows + (output.rows(bottles, name, day) if key == "instrument_id" else [])
+
+
 def nothing_stored(output: Output, key: str, name: str, time: datetime) -> HerijkError:
     """An error that names the readings on either side."""
     bottles = "UNION ALL SELECT time_utc FROM bottle_thermometers WHERE instrument_id = $1"

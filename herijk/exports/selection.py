@@ -123,6 +123,8 @@ class Selection:
         notes = [
             f"Exported: the corrected values of {counted(tally['valued'] - tally[RAW], noun)}."
         ]
+        if tally[RAW] == tally["valued"] > 0:
+            notes.clear()
         if tally[RAW]:
             raw = listed(str(series) for series in self.series if series.is_raw)
             notes.append(f"NOT CORRECTED, and marked raw: {counted(tally[RAW], noun)} of {raw}.")

@@ -184,6 +184,12 @@ def test_records_with_next_to_nothing_in_them(ask, sparse):
     assert "no_deployment" in ask(sparse, "nowhere", "--at", "2000-01-01")
 
 
+def test_a_bare_date_finds_the_readings_of_that_day(ask, bundled):
+    text = ask(bundled, "SYN-BAR-3", "--at", "1881-01-22")
+    assert text.startswith("SYN-BAR-3 at 1881-01-22 08:00 UTC")
+    assert "1881-01-23" not in text
+
+
 def test_names_are_not_markup_or_control_codes(ask, hostile, hostile_names):
     for name in hostile_names[-3:]:
         text = ask(hostile, name)
