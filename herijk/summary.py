@@ -96,6 +96,9 @@ def _rejected(db: duckdb.DuckDBPyConnection) -> str:
         ORDER BY max_abs_correction DESC, instrument_id
     """).fetchall()
     if not rows:
+        [(judged,)] = db.sql("SELECT count(should_have_been_rejected) FROM verdicts").fetchall()
+        if not judged:
+            return "No instrument was judged: none has both a calibration and a limit."
         return "No instrument was accepted that should have been rejected."
     lines = [_wrapped(f"{name} on {day}: {reason}") for name, day, reason in rows[:_MOST]]
     return f"Should have been rejected ({len(rows):,}):\n{listing(lines, total=len(rows))}"

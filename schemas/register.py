@@ -16,7 +16,7 @@ KINDS = (
 
 INSTRUMENTS = table(
     "instruments",
-    "Every instrument: those in the register, and those that only a calibration names.",
+    "The instruments in the register or with a calibration. Readings may name others.",
     {
         "instrument_id": column(TEXT, "Its number, as text.", required=True),
         "kind": column(TEXT, "What it is; null if the archive does not settle it.", one_of=KINDS),
