@@ -2,7 +2,7 @@
 
 Usage: python benchmarks/fleet_figures.py [FIRST_SEED [SEEDS [NAME]]]
 
-The methods were tuned on seeds below 100. The figures in the docs use seeds from 1000 on.
+The methods were tuned on seeds below 100. The figures in the docs use seeds from 2000 on.
 """
 
 import sys
@@ -68,9 +68,6 @@ def figures(recipe: Recipe, settings: Settings, jump: float, offset: float, seed
     false = jumped & (rows["jump"] == 0)
     off = (rows["batch_offset"].abs() >= offset) & (rows["batch_size"] >= 3)
     next_to_off = off | off.groupby([rows["seed"], rows["sensor"]]).shift(fill_value=False)
-    # An outlier at either end of a history passes for a jump, and not through the lab's fault.
-    astray = rows["outlier"] != 0
-    astray |= astray.groupby([rows["seed"], rows["sensor"]]).shift(fill_value=False)
     days = rows.drop_duplicates(["seed", "calibrated_on"])
     found = days["found_offset"] != 0
     return {
@@ -78,7 +75,7 @@ def figures(recipe: Recipe, settings: Settings, jump: float, offset: float, seed
         "false jumps": share(false),
         "offsets found": share(found[off[days.index]]),
         "false offsets": share(found[days["batch_offset"] == 0]),
-        "blamed for an offset": share(false[next_to_off & ~astray]),
+        "blamed for an offset": share(false[next_to_off]),
         "RMSE cut": f"{np.sqrt(np.mean(raw**2) / np.mean(error**2)):.1f}×",
         "covered": f"{np.mean(np.abs(error) <= uncertainty):.1%}",
         "median U": f"{np.median(uncertainty):.3f}",
@@ -89,7 +86,7 @@ def share(hits: pd.Series) -> str:
     return f"{hits.mean():.1%} of {len(hits)}" if len(hits) else "none"
 
 
-def main(first: str = "1000", count: str = "10", only: str = "") -> None:
+def main(first: str = "2000", count: str = "10", only: str = "") -> None:
     for number, (name, recipe, *rest) in enumerate(f for f in FLEETS if only in f[0]):
         # Small fleets get more seeds, to have enough jumps to count.
         seeds = range(int(first), int(first) + int(count) * (5 if recipe.sensors <= 10 else 1))

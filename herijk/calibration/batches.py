@@ -15,7 +15,11 @@ from herijk.calibration.series import Series
 
 _SIGNIFICANT = 3.5
 """Standard errors. A fleet has hundreds of days, and few of them should be blamed by chance."""
+_SIGNIFICANT_TO_EXCUSE = 2.7
+"""The same on a day that would otherwise condemn a sensor, of which there are few."""
 _AGREEING = 0.65
+_LARGE_FLEET = 20
+"""Instruments with a history. Among so many, jumps are known to be too rare to come in pairs."""
 
 
 @dataclass(frozen=True)
@@ -69,13 +73,24 @@ class _Days:
         self.step = series.across(series.values)
         self.steps = self._both(np.ones(len(self.step)))
         self.witnesses = self._members(np.ones(len(self.step), bool), np.ones(len(self.step), bool))
+        self.quorum = self._quorum()
+
+    def _quorum(self) -> Floats:
+        """How many must move together: the setting, else three, or in a large fleet both of two."""
+        series, asked = self.series, self.series.fleet.settings.smallest_batch
+        if asked is not None:
+            return np.full(self.count, float(asked))
+        family = series.codes("family", "unit")
+        lives = np.bincount(family, series.first & ~np.append(series.first[1:], True))
+        large = self._sum(self.batch, lives[family] >= _LARGE_FLEET) > 0
+        return np.where(large & (self.witnesses == 2), 2.0, 3.0)
 
     def eligible(self) -> Mask:
         """Batches with enough instruments that have a history. A year is not a day."""
         fleet = self.series.fleet
         vague = (fleet.rows["date_precision"] == "year").to_numpy()[self.series.members]
         dated = np.bincount(self.batch, vague, self.count) == 0
-        return dated & (self.witnesses >= fleet.settings.smallest_batch)
+        return dated & (self.witnesses >= self.quorum)
 
     def error(self, norms: Norms) -> Floats:
         """The standard error of each offset. A member's two steps share its noise."""
@@ -119,13 +134,14 @@ class _Days:
         shown = self._net(beyond) * np.sign(offset) / np.maximum(self.witnesses, 1)
         settling = self._both(norms.settling) > 0
         least = series.fleet.rule("least_jump")[series.members[series.later]]
+        limit = series.fleet.settings.jump_threshold * sigma
+        excused = self._sum(self.to, into & (np.abs(residual + offset[self.to]) > limit))
+        excused += self._sum(self.fro, out_of & (np.abs(residual - offset[self.fro]) > limit))
+        needed = np.where(excused > 0, _SIGNIFICANT_TO_EXCUSE, _SIGNIFICANT) * error
         return (
-            (
-                np.abs(offset)
-                >= np.maximum(_SIGNIFICANT * error, self._typical(np.maximum(norms.sigma, least)))
-            )
+            (np.abs(offset) >= np.maximum(needed, self._typical(np.maximum(norms.sigma, least))))
             & (agreeing >= _AGREEING * self.steps)
-            & (self._members(into, out_of) >= series.fleet.settings.smallest_batch)
+            & (self._members(into, out_of) >= self.quorum)
             & (~settling | (shown >= np.maximum(2 * error, np.abs(offset) / 4)))
         )
 

@@ -10,6 +10,7 @@ from herijk.arrays import Floats
 from herijk.calibration.fleet import has_flag, trusted
 from herijk.calibration.lives import period_end, repairs_around
 from herijk.calibration.wording import dates_as_known
+from herijk.flags.calibration import CONSTANT_OUTLIER
 from herijk.flags.scans import SINGLE_DETERMINATION
 from herijk.settings.calibration import CalibrationSettings
 
@@ -21,7 +22,7 @@ _UNITS = {"v0": "degC", "q": "degC per kg/cm2"}
 def screen_constants(
     constants: pd.DataFrame, cuts: pd.DataFrame, settings: CalibrationSettings
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The constants with `usable` added, and a `constant_outlier` finding for each that is off."""
+    """The constants with `usable` added. Each that is off gets a flag and a finding."""
     constants = constants.reset_index(drop=True)
     if constants.empty:
         return constants.assign(usable=pd.array([], dtype="boolean")), pd.DataFrame()
@@ -48,7 +49,12 @@ def screen_constants(
         unit=pd.array([_UNITS[name] for name in odd["name"]], dtype="str"),
         message=pd.array(messages, dtype="str"),
     )
-    return constants.assign(usable=pd.array(trusted(constants) & ~off, dtype="boolean")), findings
+    flags = [
+        ",".join(sorted({*text.split(","), CONSTANT_OUTLIER.name} - {""})) if is_off else text
+        for text, is_off in zip(constants["flags"].fillna("").tolist(), off, strict=True)
+    ]
+    usable = pd.array(trusted(constants) & ~off, dtype="boolean")
+    return constants.assign(flags=pd.array(flags, dtype="str"), usable=usable), findings
 
 
 def _references(constants: pd.DataFrame, cuts: pd.DataFrame) -> Floats:

@@ -16,8 +16,8 @@ class Difference:
     """The mean."""
     tilt: Floats
     """What the slope adds at the top of the range; 0 for a single point."""
-    largest: Floats
-    """The largest difference at any point, in size."""
+    unexplained: Floats
+    """The sum of squares of the differences around that line."""
     distance: Floats
     """How far apart the points lie, where the two share no range."""
 
@@ -89,9 +89,8 @@ class Curves:
         half_range = np.maximum(high - low, 0) / 2
         spread = mean(centred**2)
         slope = mean(centred * y) / np.where(spread > 1e-12, spread, np.inf)
-        largest = np.zeros(count)
-        np.maximum.at(largest, pair, np.abs(y))
-        return Difference(level, slope * half_range, largest, np.maximum(low - high, 0))
+        left = np.bincount(pair, (y - level[pair] - slope[pair] * centred) ** 2, count)
+        return Difference(level, slope * half_range, left, np.maximum(low - high, 0))
 
     @cached_property
     def _index(self) -> tuple[Floats, Integers]:

@@ -142,7 +142,10 @@ def _scatter(fleet: Fleet, anomalies: Anomalies, levels: list[Integers]) -> Floa
     for codes in levels:
         for everyone, rows in _pooled(codes, stepped, _ENOUGH):
             factor[everyone] = np.median(ratios[rows])
-    factor = coarsely(factor, 3)
+    # The mean of a curve averages the noise of its points away, but a reading meets one or two.
+    noisy = fleet.point_noise > fleet.sigma
+    own = fleet.point_noise / fleet.sigma * np.sqrt(1 - 1 / fleet.curves.sizes)
+    factor = coarsely(np.hypot(factor, own * noisy), 3)
     return np.where(factor > 1, factor * 2 * fleet.sigma, 0)
 
 

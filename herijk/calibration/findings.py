@@ -1,12 +1,14 @@
 """What a calibration history shows, each time with a size and a sentence to act on."""
 
 from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from herijk.arrays import Integers
 from herijk.calibration.anomalies import Anomalies
-from herijk.calibration.fleet import Fleet
+from herijk.calibration.fleet import Fleet, as_list
 from herijk.calibration.moves import Move
 from herijk.calibration.slips import Slip
 from herijk.calibration.wording import Named, findings_at
@@ -80,14 +82,37 @@ class Narrator:
     def _yardstick(self, move: Move) -> str:
         normal = self.names[move.place].amount(move.sigma * self.fleet.settings.jump_threshold)
         source = "Scatter among like instruments" if move.pooled else "The calibration uncertainty"
+        if move.lasting:
+            return f"{source} explains a step of {normal}, but not one that lasts as this does."
         return f"{source} explains {normal} at most."
+
+    @cached_property
+    def _company(self) -> Integers:
+        """For each calibration, how many its lab made that day."""
+        batch = self.anomalies.batch + 1
+        return np.bincount(batch)[batch]
+
+    def _lab_in_doubt(self, place: int) -> str:
+        if self._company[place] > 2:
+            return ""
+        return f" Too few were calibrated on {self.names[place].date} to rule out the lab."
+
+    def _unconfirmed(self, move: Move) -> str:
+        """At either end of a history, one wrong calibration looks just like a jump."""
+        life = self.fleet.life
+        if move.place + 1 == len(life) or life[move.place + 1] != life[move.place]:
+            return f" No later calibration confirms it.{self._lab_in_doubt(move.place)}"
+        if move.previous == 0 or life[move.previous - 1] != life[move.previous]:
+            return f" Or else its first calibration was wrong.{self._lab_in_doubt(move.previous)}"
+        return ""
 
     def _jump(self, move: Move) -> _Found:
         name = self.names[move.place]
         message = (
             f"{name.instrument} was found on {name.date} to have {self._phrase(move)}. "
-            f"{self._yardstick(move)} When it happened is unknown, so the readings in between "
-            "(flag spans_jump) are less certain. Compare them with a neighbouring station."
+            f"{self._yardstick(move)}{self._unconfirmed(move)} When it happened is unknown, so the "
+            "readings in between (flag spans_jump) are less certain. Compare them with a "
+            "neighbouring station."
         )
         return move.place, self.size(move), message
 
@@ -117,11 +142,18 @@ class Narrator:
     def _outlier(self, move: Move) -> _Found:
         name = self.names[move.place]
         same_day = self.fleet.age[move.place] == self.fleet.age[move.previous]
-        others = "another of that day" if same_day else "the calibrations either side, which agree"
+        whose, others = (
+            "",
+            f"the calibrations either side, which agree.{self._lab_in_doubt(move.place)}",
+        )
+        if same_day:
+            labs = as_list(self.fleet.rows["lab"].iloc[[move.place, move.previous]])
+            own, other = (lab or "an unnamed lab" for lab in labs)
+            whose, others = f" by {own}", f"that by {other} on the same day."
         message = (
-            f"{name.instrument}: the calibration of {name.date} lies "
+            f"{name.instrument}: the calibration of {name.date}{whose} lies "
             f"{name.amount(move.size, signed=True)} {'in slope ' if move.of_tilt else ''}"
-            f"from {others}. {self._treatment()}"
+            f"from {others} {self._treatment()}"
         )
         return move.place, move.size, message
 
@@ -156,7 +188,8 @@ class Narrator:
         due = fleet.rule("interval_months")
         # Months differ in length, and a calibration on the very day that it is due is in time.
         late = (months > due + 0.1) & (np.diff(fleet.life, prepend=-1) == 0)
-        platinum = (rows["family"] == "platinum").to_numpy()
+        knmi = rows["lab"].astype("str").fillna("knmi").str.contains("knmi", case=False)
+        platinum = ((rows["family"] == "platinum") & knmi).to_numpy()
         found = []
         for place in np.flatnonzero(late).tolist():
             name = self.names[place]
@@ -173,6 +206,6 @@ class Narrator:
                 f"{due[place]:g}. That is no proof of neglect: look for the missing sheets."
             )
             if lost:
-                message += f" KNMI lost its files of {' and of '.join(lost)}."
+                message += f" If they were KNMI's: it lost those of {' and of '.join(lost)}."
             found.append((place, float(months[place]), message))
         return found

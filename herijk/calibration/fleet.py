@@ -19,6 +19,7 @@ KEY = ["instrument_id", "part", "calibrated_on", "date_precision", "lab"]
 """The columns that tell one calibration from another."""
 
 _GLASS = ("thermometer", "reversing", "auxiliary")
+_ENOUGH_PAIRS = 10
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,23 @@ class Fleet:
         np.gcd.at(step, group, self.curves.reduce(np.gcd, micro))
         # Only a step that divides 1 is a way of writing.
         return np.gcd(step[group], 10**6 * (step[group] > 0)) / 1e6
+
+    @cached_property
+    def point_noise(self) -> Floats:
+        """The standard error of one point among like instruments, beyond what its curve shares.
+
+        It shows in how unevenly curves change, whatever their own shape. 0 with too few to tell.
+        """
+        sizes = np.minimum(self.curves.sizes[1:], self.curves.sizes[:-1])
+        earlier = np.flatnonzero((np.diff(self.life) == 0) & (sizes > 2))
+        freedom = sizes[earlier] - 2
+        squares = self.curves.difference(earlier + 1, earlier).unexplained
+        # The median of chi-squared, after Wilson and Hilferty. A change has two points' errors.
+        variance = np.full(len(self), np.nan)
+        variance[earlier] = squares / (2 * freedom * (1 - 2 / (9 * freedom)) ** 3)
+        alike = pd.Series(variance).groupby(self.codes("instrument_group", "unit"))
+        enough = alike.transform("count") >= _ENOUGH_PAIRS
+        return np.sqrt(np.where(enough, alike.transform("median"), 0))
 
     @cached_property
     def glass(self) -> Mask:

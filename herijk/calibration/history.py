@@ -12,7 +12,7 @@ from herijk.calibration.drift import coarsely, study_drift
 from herijk.calibration.findings import Narrator
 from herijk.calibration.fleet import KEY, Fleet, gather
 from herijk.calibration.series import level_and_tilt
-from herijk.calibration.tables import batch_tables, jump_table
+from herijk.calibration.tables import batch_tables, jump_table, scatter_findings
 from herijk.calibration.wording import Named, names_of
 from herijk.settings import Settings
 
@@ -58,7 +58,8 @@ def analyse(tables: Tables, settings: Settings) -> History:
         tables["instrument_constants"], fleet.repairs, settings.calibration
     )
     used = np.append(calibrations["used"].to_numpy(bool), False)[number]
-    findings = [narrator.findings(), batch_findings, constant_findings]
+    wide = scatter_findings(fleet, anomalies, names)
+    findings = [narrator.findings(), batch_findings, wide, constant_findings]
     found = {
         "calibrations": calibrations,
         "calibration_points": points.assign(used=pd.array(used, dtype="boolean")),

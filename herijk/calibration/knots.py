@@ -120,11 +120,15 @@ def _complete(
 def _average(parts: list[Knot]) -> Knot:
     points = np.unique(np.concatenate([part.points for part in parts]))
     curves = np.array([part.at(points) for part in parts])
-    disagreement = float(np.ptp(curves, axis=0).max())
+    # A lab has no say beyond its own points, where another has measured.
+    measured = np.array([(points >= p.points[0]) & (points <= p.points[-1]) for p in parts])
+    measured |= np.array([[len(part.points) == 1] for part in parts])
+    curves = np.where(measured, curves, np.nan)
+    disagreement = float((np.nanmax(curves, axis=0) - np.nanmin(curves, axis=0)).max())
     return Knot(
         parts[0].tick,
         points,
-        curves.mean(axis=0),
+        np.nanmean(curves, axis=0),
         float(np.hypot(np.mean([part.uncertainty for part in parts]), disagreement / 2)),
         any(part.doubtful for part in parts),
         any(part.jumped for part in parts),

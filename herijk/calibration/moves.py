@@ -6,9 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from herijk.arrays import Floats
-from herijk.calibration.norms import Norms, excess
+from herijk.arrays import Floats, Mask
+from herijk.calibration.norms import Norms, excess, spread_of
+from herijk.calibration.pools import pools
 from herijk.calibration.series import Series
+
+_ENOUGH = 50
+"""Steps of like instruments, to tell how much the means of two calibrations vary."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class Move:
     """The standard deviation of a normal step there."""
     pooled: bool
     of_tilt: bool = False
+    lasting: bool = False
+    """The step alone would not count: the calibrations before and after bear it out."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,8 @@ class _Steps:
     astray: Floats
     """How far the calibration at the step's end lies from the line through its neighbours."""
     limit: Floats
+    lasting: Mask
+    """Within the limit, but borne out by the calibrations before and after."""
 
 
 def find_moves(series: Series, norms: Norms, threshold: float) -> list[Move]:
@@ -48,13 +56,14 @@ def find_moves(series: Series, norms: Norms, threshold: float) -> list[Move]:
     later = series.later
     life = series.fleet.life[series.members[later]]
     moves = []
-    for suspect in np.unique(life[np.abs(steps.beyond) > steps.limit]):
+    for suspect in np.unique(life[(np.abs(steps.beyond) > steps.limit) | steps.lasting]):
         own = range(*np.searchsorted(life, [suspect, suspect + 1]))
         for kind, step, size, back in _classify(steps, own):
             places = series.members[[later[step], later[step] - 1]].tolist()
             place, previous = places[::-1] if back else places
-            sigma = float(norms.sigma[step])
-            moves.append(Move(kind, place, previous, size, sigma, bool(norms.pooled[step])))
+            sigma, pooled = float(norms.sigma[step]), bool(norms.pooled[step])
+            lasting = bool(steps.lasting[step])
+            moves.append(Move(kind, place, previous, size, sigma, pooled, lasting=lasting))
     return moves
 
 
@@ -68,7 +77,35 @@ def _steps(series: Series, norms: Norms, threshold: float) -> _Steps:
     share = (elapsed[inner] + 1e-9) / (elapsed[inner] + elapsed[inner + 1] + 2e-9)
     astray[inner] = change[inner] - share * (change[inner] + change[inner + 1])
     beyond = excess(series, norms, np.arange(len(later)))
-    return _Steps(change, years, beyond, net, astray, threshold * norms.sigma)
+    limit = threshold * norms.sigma
+    lasting = _lasting(series, norms, beyond, threshold) & (np.abs(beyond) <= limit)
+    return _Steps(change, years, beyond, net, astray, limit, lasting)
+
+
+def _lasting(series: Series, norms: Norms, beyond: Floats, threshold: float) -> Mask:
+    """The steps at which the mean of up to two calibrations after differs from that of two before.
+
+    Where scatter is the lab's noise, those means vary less than single calibrations do. Where it is
+    drift they vary more, so their spread is measured among like instruments too.
+    """
+    later, places = series.later, series.members[series.later]
+    joined = np.diff(later) == 1
+    around = np.zeros((2, len(later)))
+    around[0, 1:], around[1, :-1] = beyond[:-1] * joined, beyond[1:] * joined
+    sides = np.zeros(len(later), dtype=np.int64)
+    sides[1:] += joined
+    sides[:-1] += joined
+    shift = (beyond + around.sum(axis=0) / 2) / norms.sigma
+    spread = np.full(len(later), np.inf)
+    for rows in pools([series.codes("instrument_group", "unit")[later] * 3 + sides], _ENOUGH):
+        spread[rows] = np.maximum(spread_of(shift[rows]), np.sqrt(1 - sides[rows] / 4))
+    size, least = np.abs(beyond), series.fleet.rule("least_jump")[places]
+    return (
+        (norms.pooled & (norms.settling == 0) & (series.across(series.age) > 0))
+        & (shift * np.sign(beyond) > (threshold + 0.2) * spread)
+        & (size > np.maximum(2 / 3 * threshold * norms.sigma, least))
+        & (size > np.abs(around).max(axis=0))
+    )
 
 
 _Found = tuple[Literal["jump", "erratic", "outlier", "drift"], int, float, bool]
@@ -77,7 +114,7 @@ _Found = tuple[Literal["jump", "erratic", "outlier", "drift"], int, float, bool]
 
 def _classify(steps: _Steps, own: range) -> list[_Found]:
     found: list[_Found] = []
-    moved = [k for k in own if abs(steps.beyond[k]) > steps.limit[k]]
+    moved = [k for k in own if abs(steps.beyond[k]) > steps.limit[k] or steps.lasting[k]]
     rate = _steady_rate(steps, own)
     if rate:
         found.append(("drift", own[-1], rate, False))

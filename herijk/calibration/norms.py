@@ -146,12 +146,21 @@ def _scatter(steps: Floats, years: Floats, asked: Floats, grain: float) -> Float
     return scale * (1 + 5 / len(steps)) * asked_shape
 
 
+def spread_of(values: Floats) -> float:
+    """The standard deviation around 0, leaving out what is far off."""
+    scale = 1.4826 * float(np.median(np.abs(values)))
+    for _ in range(4):
+        kept = values[np.abs(values) <= _CLIP * scale]
+        scale = float(np.sqrt(np.mean(kept**2) / _CLIPPED_VARIANCE))
+    return scale
+
+
 def _has_quiet_core(values: Floats, scale: float, grain: float) -> bool:
     """Whether far more steps are within their stated uncertainty than so wide a scatter allows.
 
     Then half the steps or more are faults, as in a box of suspects, and the median has broken down.
     """
-    for width in (0.5, 1, 2):
+    for width in (0.2, 0.5, 1, 2):
         unrounded = (math.floor(width / grain) + 0.5) * grain
         chance, count = math.erf(unrounded / (scale * math.sqrt(2))), len(values)
         by_chance = count * chance + 3 * math.sqrt(count * chance * (1 - chance))
@@ -164,11 +173,12 @@ def _clipped(values: Floats, grain: float) -> tuple[float, Mask]:
     """The scatter, and which steps count. Rounding sets a floor, even where all steps are 0."""
     least = min(grain / 2, 1)
     scale = max(1.4826 * float(np.median(np.abs(values))), least)
-    if scale > 2.5 and _has_quiet_core(values, scale, grain):
-        return 1.0, np.abs(values) <= _CLIP
+    first = scale
     for _ in range(4):
         kept = np.abs(values) <= _CLIP * scale
         scale = max(float(np.sqrt(np.mean(values[kept] ** 2) / _CLIPPED_VARIANCE)), least)
+    if scale > 2.5 and _has_quiet_core(values, max(first, scale), grain):
+        return 1.0, np.abs(values) <= _CLIP
     return scale, kept
 
 

@@ -32,10 +32,10 @@ def slips_on_their_own(fleet: Fleet) -> dict[int, Slip]:
         corrections = _curve(fleet, place)[1]
         slips[place] = Slip(float(corrections[np.argmax(np.abs(corrections))]), "incredible")
     index, off, scatter = _furthest(fleet)
-    suspects = (curves.sizes >= 4) & (np.abs(off) > np.maximum(5 * fleet.sigma, 6 * scatter))
-    for place in np.flatnonzero(suspects).tolist():
-        if place not in slips and (slip := _stray_point(fleet, place, index[place], off[place])):
-            slips[place] = slip
+    limit = np.maximum(5 * fleet.sigma, 6 * np.maximum(scatter, fleet.point_noise))
+    for place in np.flatnonzero((curves.sizes >= 4) & (np.abs(off) > limit)).tolist():
+        if slip := _stray_point(fleet, place, index[place], off[place], limit[place]):
+            slips.setdefault(place, slip)
     return slips
 
 
@@ -58,6 +58,8 @@ def slips_by_history(fleet: Fleet, moves: list[Move], use: Mask) -> dict[int, Sl
             alone = len(_neighbours(fleet, place, use, 2)) == 1
             if size := _lost_sign(fleet, place, around, normal[place], alone=alone):
                 slips[place] = Slip(size, "sign")
+            elif slip := _changed_point(fleet, place, around, normal[place], alone=alone):
+                slips[place] = slip
     return slips
 
 
@@ -102,8 +104,31 @@ def _lost_sign(fleet: Fleet, place: int, around: list[int], normal: float, *, al
     return 0.0
 
 
-def _stray_point(fleet: Fleet, place: int, index: int, size: float) -> Slip | None:
-    """What to make of one point that lies `size` off the line through the rest.
+def _changed_point(
+    fleet: Fleet, place: int, around: list[int], normal: float, *, alone: bool
+) -> Slip | None:
+    """One point that left its neighbours while the rest stayed, in too short a curve to show it."""
+    points, own = _curve(fleet, place)
+    curves = [_curve(fleet, other) for other in around]
+    if len(points) != 3 or not curves or not all(np.array_equal(x, points) for x, _ in curves):
+        return None
+    others = np.array([corrections for _, corrections in curves])
+    apart = np.abs(own - others)
+    index = int(np.argmax(apart.min(axis=0)))
+    nearest, rest = apart[:, index].min(), np.delete(apart, index, axis=1).max()
+    if nearest < 6 * max(normal, rest):
+        return None
+    size, point = float(own[index] - others[:, index].mean()), float(points[index])
+    mirrored = np.all(np.abs(own[index] + others[:, index]) < 2 * normal)
+    if mirrored and (len(around) == 2 or (own[index] > 0 and not alone)):
+        return Slip(size, "point_sign", point)
+    gross = nearest > _GROSS * normal and np.argmax(np.abs(own)) == index
+    larger = np.all(abs(own[index]) > 2 * np.abs(others[:, index]))
+    return Slip(size, "point", point) if gross and larger else None
+
+
+def _stray_point(fleet: Fleet, place: int, index: int, size: float, limit: float) -> Slip | None:
+    """What to make of one point that lies `size`, more than `limit`, off the line through the rest.
 
     Platinum has a smooth curve. Any other instrument may have a kink, but then has it every time,
     so there it takes another calibration without the kink to prove it false.
@@ -117,8 +142,13 @@ def _stray_point(fleet: Fleet, place: int, index: int, size: float) -> Slip | No
     smooth = fleet.rows["family"].iat[place] == "platinum" and len(points) >= 5
     if repeated > len(kinks) - repeated or not (kinks or smooth):
         return None
+    # A curve that always bends a little puts its ends off the line.
+    if kinks and abs(size - np.median(kinks)) <= limit:
+        return None
     sigma = fleet.sigma[place]
-    if abs(2 * own[index] - size) < min(abs(size) / 3, 4 * sigma):
+    # A minus sign is more easily lost than gained.
+    clear = 2 * abs(own[index]) > limit * (1 if own[index] > 0 else 1.5)
+    if clear and abs(2 * own[index] - size) < min(abs(size) / 3, 4 * sigma):
         return Slip(size, "point_sign", float(points[index]))
     gross = abs(size) > (60 if kinks else 180) * sigma
     return Slip(size, "point" if gross else "stray", float(points[index]))

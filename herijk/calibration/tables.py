@@ -1,11 +1,16 @@
-"""The tables of jumps and of batch offsets."""
+"""The tables of jumps and of batch offsets, and the findings that name no instrument."""
 
 import numpy as np
 import pandas as pd
 
 from herijk.calibration.anomalies import Anomalies
 from herijk.calibration.fleet import Fleet
+from herijk.calibration.pools import groups
 from herijk.calibration.wording import Named
+
+_FEW_STEPS = 60
+_WIDE = 3
+"""Times the scatter that the stated uncertainty explains."""
 
 
 def jump_table(fleet: Fleet, anomalies: Anomalies) -> pd.DataFrame:
@@ -26,6 +31,38 @@ def jump_table(fleet: Fleet, anomalies: Anomalies) -> pd.DataFrame:
             uncertainty=2
             * np.where(anomalies.level.pooled[places], anomalies.level.sigma[places], stated),
             erratic=pd.array([move.kind == "erratic" for move in moves], dtype="boolean"),
+        )
+    )
+
+
+def scatter_findings(fleet: Fleet, anomalies: Anomalies, names: list[Named]) -> pd.DataFrame:
+    """A finding for each small group that scatters far more than its certificates state.
+
+    Among so few, that may as well be many faults as a noisy lab, and then they hide each other.
+    """
+    level = anomalies.level
+    stepped = np.flatnonzero(level.pooled)
+    places, sizes, messages = [], [], []
+    for rows in groups(fleet.codes("instrument_group", "unit")[stepped]):
+        at = stepped[rows]
+        ratio = np.median(level.sigma[at] / np.hypot(fleet.sigma[at], fleet.sigma[at - 1]))
+        if len(at) < _FEW_STEPS and ratio > _WIDE:
+            places.append(at[0])
+            sizes.append(np.median(level.sigma[at]) * fleet.settings.jump_threshold)
+            messages.append(
+                f"The calibrations of the group '{fleet.rows['instrument_group'].iat[at[0]]}' "
+                f"scatter {ratio:.0f} times as much as their uncertainty explains, so no step "
+                f"under {names[at[0]].amount(sizes[-1])} counts as a jump. Either the lab is that "
+                "noisy, or most of these instruments are faulty: look at their histories, and add "
+                "those of sound ones."
+            )
+    return (
+        fleet.rows[["unit"]]
+        .iloc[places]
+        .assign(
+            kind="wide_scatter",
+            size=np.array(sizes, float),
+            message=pd.array(messages, dtype="str"),
         )
     )
 

@@ -18,3 +18,6 @@ DOUBTFUL_CALIBRATION = Flag(
 SCALE_UNKNOWN = Flag(
     "scale_unknown", "The thermometer was calibrated at one point only: the scale correction is 0."
 )
+CONSTANT_OUTLIER = Flag(
+    "constant_outlier", "This V0 or Q lies too far from the best-supported one, and is not used."
+)

@@ -51,8 +51,8 @@ class CalibrationSettings(Section):
     jump_threshold: float = Field(default=3.0, ge=2)
     """How many standard deviations a change between two calibrations must be to count."""
 
-    smallest_batch: int = Field(default=3, ge=2)
-    """How many instruments must move together on one day for the lab to get the blame."""
+    smallest_batch: int | None = Field(default=None, ge=2)
+    """How many must move together in a day to blame the lab. Unset: 3, or both of 2 in a fleet."""
 
     slope_uncertainty: NonNegativeFloat = 0.001
     """Least uncertainty (k = 2) added for each °C or hPa outside the calibrated points."""

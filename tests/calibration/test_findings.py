@@ -280,4 +280,7 @@ def test_a_constant_is_measured_against_its_best_supported_value():
         [], constants=pd.DataFrame(rows, columns=names), events=[("repaired", "1962", "repaired")]
     )
     assert found["instrument_constants"]["usable"].tolist() == [row[5] for row in rows]
+    flagged = found["instrument_constants"]["flags"].str.contains("constant_outlier")
+    assert flagged.sum() == 4
+    assert not found["instrument_constants"]["usable"][flagged].any()
     assert found["findings"]["size"].tolist() == pytest.approx([0.02, 0.0201, 19, -20])
