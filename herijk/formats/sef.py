@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +16,12 @@ from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import matches, repeated
 from herijk.files.sheet import Block, Sheet, field_count
 from herijk.flags import Flags
-from herijk.flags.barometers import ALREADY_CALIBRATED, PUBLISHER_DOUBTS
+from herijk.flags.barometers import (
+    ALREADY_CALIBRATED,
+    GRAVITY_REDUCED,
+    PUBLISHER_DOUBTS,
+    TEMPERATURE_REDUCED,
+)
 from herijk.flags.general import UNKNOWN_HOUR
 from herijk.formats.contract import Format
 from herijk.formats.rejects import Rejects
@@ -36,7 +43,14 @@ __all__ = ["FORMATS"]
 
 _WORDS_FOR_MISSING = ("Empty", "Illegible", "Retracted", "-99")
 _VERSION = re.compile(r"SEF v?\d[\d.,]*", re.IGNORECASE)
-_OBSERVERS_REDUCTION = re.compile(r"[-_]p_cor\.\w+$")
+_FIXED_COLUMNS = ("year", "month", "day", "hour", "minute", "hhmm", "period", "timef", "value")
+_OBSERVERS_REDUCTION = re.compile(r"(?i)(?<![a-z])p_cor(?![a-z])[^/]*$")
+_RAW_READINGS = re.compile(r"(?i)[-_]p(?: ?\(\d+\))?\.[^/]*$")
+_RENAMED = (
+    "Open Data Rescue says only in a file's name whether its readings are reduced, and this name "
+    "ends in neither -p nor -p_cor. They are taken as not reduced. Restore the name, or set "
+    "temperature_reduced to true or false for this file in herijk.toml."
+)
 _FINDINGS = pa.schema(
     dict.fromkeys(("kind", "station_id", "unit", "message"), pa.string())
     | {"size": pa.float64(), "line": pa.int64()}
@@ -53,6 +67,9 @@ def _recognise(sheet: Sheet) -> bool:
 def _read(sheet: Sheet) -> Iterator[Batch]:
     header = read_header(sheet)
     known = _known(sheet, header)
+    if _is_renamed(sheet, header, known):
+        doubt = Remark("reduction_unknown", header.station_line, _RENAMED)
+        header = replace(header, faults=(*header.faults, doubt))
     sheet.dialect.update(version=header.version, variable=header.variable, unit=header.unit)
     implied = _implied(sheet, header)
     # Tabs may stand between the entries of Meta too.
@@ -92,6 +109,12 @@ def _known(sheet: Sheet, header: Header) -> Known:
     )
 
 
+def _is_renamed(sheet: Sheet, header: Header, known: Known) -> bool:
+    silent = known.temperature_reduced is None and "PTC" not in header.meta.upper()
+    theirs = header.publisher == "ODR" and header.variable == STATION_PRESSURE
+    return theirs and silent and not _RAW_READINGS.search(sheet.path)
+
+
 def _hinted_unit(sheet: Sheet, key: str, allowed: tuple[str, ...]) -> str | None:
     text = sheet.hints.units.get(key)
     if text is not None and canonical_unit(text) not in allowed:
@@ -103,21 +126,26 @@ def _hinted_unit(sheet: Sheet, key: str, allowed: tuple[str, ...]) -> str | None
 
 
 def _cells(block: Block, header: Header, rejects: Rejects) -> dict[str, pa.Array]:
-    """The columns by lower-case name. All that follows Value is `meta`."""
+    """The columns by lower-case name. `meta` is Meta and all that stands under no heading."""
     names = [header_key(cell) for cell in header.columns.cells]
-    end = max(at for at, name in enumerate(names) if name not in ("", "meta")) + 1
+    end = max(at for at, name in enumerate(names) if name in _FIXED_COLUMNS) + 1
     rejects.add_misshapen(block, len(block.columns), fewest=end - 1)
     cells = dict(zip(names[:end], block.columns[:end], strict=True))
-    rest = block.columns[end:]
+    rest = [
+        column
+        for name, column in zip_longest(names, block.columns, fillvalue="")
+        if name in ("", "meta")
+    ]
     if not rest:
         return cells | {"meta": pa.repeat("", len(block))}
-    rejects.add(
-        matches(rest[0], r"[-+]?[0-9]+([.,][0-9]+)?"),
-        "Meta",
-        "wrong_field_count",
-        "is a bare number where Meta should be. The row probably has a field too many.",
-        rest[0],
-    )
+    if end < len(block.columns) and "".join(names[end : end + 1]) in ("", "meta"):
+        rejects.add(
+            matches(block.columns[end], r"[-+]?[0-9]+([.,][0-9]+)?"),
+            "Meta",
+            "wrong_field_count",
+            "is a bare number where Meta should be. The row probably has a field too many.",
+            block.columns[end],
+        )
     return cells | {"meta": pc.binary_join_element_wise(*rest, "|")}
 
 
@@ -146,6 +174,12 @@ def _readings(
         columns |= pressure_columns(values, meta, header, known, flags)
         if sheet.hints.reduced_to is not None:
             columns["reduced_to"] = pa.repeat(sheet.hints.reduced_to, size)
+    elif header.unit in PRESSURE_UNITS and header.variable != SEA_LEVEL_PRESSURE:
+        for flag, key, told in (
+            (TEMPERATURE_REDUCED, "ptc", known.temperature_reduced),
+            (GRAVITY_REDUCED, "pgc", known.gravity_reduced),
+        ):
+            flags.add(flag, ~np.isnan(values) & (meta.statement(key).yes if told is None else told))
     return pa.table(columns | {"flags": flags.to_arrow()})
 
 

@@ -96,6 +96,45 @@ def test_version_0_0_1(read):
     assert file.flags()[:2] == [{"published_ptc_yes", "published_pgc_no"}, {"temperature_reduced"}]
 
 
+@pytest.mark.parametrize(
+    ("columns", "row"),
+    [
+        ("Meta;Remarks", "orig=29.78in|atb=50F;atb=60F, says the log"),
+        ("Page;Meta", "12;orig=29.78in|atb=50F"),
+        ("Meta;Remarks", "orig=29.78in|atb=50F"),
+    ],
+)
+def test_meta_is_found_beside_other_columns(read, columns, row):
+    (row,) = read(sef(f"{NOON}1005.1;{row}", columns=COLUMNS.replace("Meta", columns))).rows
+    assert (row["raw_value"], row["attached_temperature"]) == (29.78, 10)
+
+
+def test_titles_above_the_header_keep_the_line_numbers(read):
+    file = read("Pressure at Zárate\n\n# checked\n" + sef(NOON + "1005.1;", NOON + "x;"))
+    assert (file.column("line"), file.column("raw_value")) == ([17], [1005.1])
+    assert [reject["line"] for reject in file.rejects] == [18]
+
+
+def test_a_pressure_under_another_name_is_not_reduced_twice(read):
+    file = read(sef(NOON + "1005.1;", NOON + "1005.1;PGC=N", Vbl="station_pressure"))
+    assert file.flags() == [{"temperature_reduced", "gravity_reduced"}, {"temperature_reduced"}]
+
+
+@pytest.mark.parametrize(
+    ("name", "hints", "reduced", "findings"),
+    [
+        ("x-p.tsv", {}, False, []),
+        ("x-p_cor (1).tsv", {}, True, []),
+        ("forest.tsv", {}, False, ["reduction_unknown"]),
+        ("forest.tsv", {"temperature_reduced": True}, True, []),
+    ],
+)
+def test_open_data_rescue_tells_a_reduction_by_the_name(read, name, hints, reduced, findings):
+    file = read(sef(NOON + "1006.3;orig=29.716 inHg", Source="ODR", Meta=""), name, **hints)
+    assert ("temperature_reduced" in file.flags()[0]) == reduced
+    assert [finding["kind"] for finding in file.findings] == findings
+
+
 def test_the_open_data_rescue_dialect(read):
     text = sef(
         "1872;05;01;12;00;0;1009.72;|;orig=29.817 inHg|Local time: 0700|QC flag: none",
