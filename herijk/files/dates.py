@@ -41,6 +41,7 @@ _SERIAL = r"^(?P<date>\d{5})(?P<clock>[.,]\d+)$"
 # Wide enough for every spelling; it spares the reading of a column of rubbish cell by cell.
 _DATE_LIKE = r"\D*(?:\d{1,8}\D+){0,2}\d{1,8}\D*"
 _LONGEST_DATE = 60
+_NO_DAY = Day(0)
 
 
 def parse_dates(
@@ -79,7 +80,7 @@ def parse_days(
         days = _read_days(nulled(text, absent))
         unread = np.array([day is None for day in days], dtype=bool) & ~absent
         fields: list[np.ndarray] = [
-            np.array([(each or Day(0))[field] for each in days], dtype=kind)
+            np.array([(each or _NO_DAY)[field] for each in days], dtype=kind)
             for field, kind in enumerate((int, int, int, str, str, bool))
         ]
         year, month, day, precision, form, short = fields
@@ -106,6 +107,12 @@ def parse_days(
         no_century = short & (first_year is None)
         first = "month" if settled == "mdy" else "day"
         faults = faults_of(
+            (
+                unread & matches(text, r"\d\d?:\d\d(?::\d\d)?"),
+                "bad_date",
+                "is a time without a date. A workbook's date cell before 1900 is read so: write "
+                "such dates as text, or save the sheet as CSV.",
+            ),
             (
                 unread,
                 "bad_date",

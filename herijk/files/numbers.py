@@ -90,10 +90,12 @@ def parse_integers(cells: Cells, missing: Sequence[str] = ()) -> Parsed:
     return Parsed(nulled(parsed.values, broken).cast(pa.int64()), parsed.cells, faults)
 
 
-def decimal_marks(cells: Cells) -> set[str]:
-    """The decimal marks that these cells prove."""
+def decimal_marks(cells: Cells, thousands: bool = True) -> set[str]:
+    """The decimal marks that these cells prove, given whether they can run into the thousands."""
     text = _tidy(pc.unique(as_text(cells)))
     point, comma = _readable_with(text)
+    if not thousands:
+        point, comma = matches(text, _POINT), matches(text, rf"[+-]?\d+{_EXPONENT}|{_COMMA}")
     return {mark for mark, rows in ((".", point & ~comma), (",", comma & ~point)) if rows.any()}
 
 

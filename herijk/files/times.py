@@ -57,12 +57,15 @@ def parse_times(
     """
     if iso_is_final and (quick := _iso(cells, zone)) is not None:
         return quick
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        # As text, an old offset such as +00:19:32 would lose its seconds.
+        cells = cells.view(pa.timestamp(cells.type.unit, "UTC"))
     text = as_text(cells)
     dates, clocks = split_clock(text)
     parsed = at_clock(read_days(dates), parse_clocks(clocks), zone)
     # Unix times have ten digits too, and one in a hundred would pass for a date with an hour.
     if parsed.faults:
-        ten = matches(text, r"\d{10}")
+        ten = matches(text, r"\d{9,10}|\d{13}")
         if 2 * np.count_nonzero(ten & mask(parsed.values.is_null())) > np.count_nonzero(ten):
             message = (
                 "is not a date. If it counts seconds since 1970, write it as 2020-09-13 12:26."

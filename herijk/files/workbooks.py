@@ -88,6 +88,15 @@ def _text(value: Any) -> str:
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+        return clock_text(value.total_seconds())
     return str(value)
+
+
+def clock_text(seconds: float) -> str:
+    """A time since midnight as a clock shows it.
+
+    >>> clock_text(86400), clock_text(30615)
+    ('24:00', '08:30:15')
+    """
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")

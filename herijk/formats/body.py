@@ -17,12 +17,12 @@ from herijk.files.sheet import Block, Row, Sheet, field_count
 from herijk.files.spelling import read_zone
 from herijk.files.splitting import ALIGNED, SPACES
 from herijk.files.words import unit_named
-from herijk.formats.columns import Layout
+from herijk.formats.columns import NOTE_HEADINGS, Layout
 from herijk.formats.heading import Heading
 
 _RULE_MARKS = "-=_*+|:`"
 _RULE = r"[-=_+|:*`\s]*[-=_*`]{3}[-=_+|:*`\s]*"
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(?i)\W*(?:(?:grand |sub)?totaa?l|sum|summe|som|gesamt|mean|average|gemiddelde?"
     r"|mittel(?:wert)?|end|einde?|ende|eof)\W*"
 )
@@ -31,6 +31,7 @@ _REMARK = re.compile(
     r"|\d+ (?:rows?|records?|rijen|zeilen).*)"
 )
 _FOOTER_ROWS = 20
+_NOTES = ("note", *NOTE_HEADINGS)
 
 
 class Body:
@@ -104,7 +105,8 @@ class Body:
         short = sum(len(row.cells) < width for row in self.first_rows if row.text[:1] != "#")
         measured = any(each.required and each.type == "number" for each in self._layout.columns)
         if measured and short < max(2, len(self.first_rows) / 10):
-            return width, max(field_count(self._header.cells), max(used) + 1)
+            titles = ["" if header_key(each) in _NOTES else each for each in self._header.cells]
+            return width, max(field_count(titles), max(used) + 1)
         optional = {each.name for each in self._layout.columns if not each.required}
         needed = [
             at
@@ -151,10 +153,26 @@ class Body:
             label = ": " in first and not any(cell[0].isdigit() for cell in others)
             spaced = self._sheet.delimiter == SPACES and block.counts[at] == self.width
             remark = _REMARK.fullmatch(first) and (label or not (others or spaced))
-            if not remark and not _TOTAL.fullmatch(first):
+            if not (remark or TOTAL.fullmatch(first)) or self._is_record(block, at, bool(remark)):
                 break
             footer[at] = True
         return footer
+
+    def _is_record(self, block: Block, at: int, remark: bool) -> bool:
+        """Whether a row that starts like a footer is whole: the statistic `mean`, station Ende."""
+        cells = [as_text(column[at : at + 1])[0].as_py() for column in block.columns]
+        filled = [index for index, cell in enumerate(cells) if cell]
+        if len(filled) < 2 or re.search("(?i)total|totaal|gesamt", cells[filled[0]]):
+            return False
+        places = self.heading.plans[0].places
+        present = {name for name, place in places.items() if place.indexes[0] in filled}
+        if self._layout.lacking(present) != self._layout.lacking(set(places)):
+            return False
+        first = next((name for name in present if places[name].indexes[0] == filled[0]), None)
+        column = next((each for each in self._layout.columns if each.name == first), None)
+        if column is None:
+            return first is None
+        return column.type in ("text", "name", "word") and not (remark and column.required)
 
     def _refuse_data_above(self) -> None:
         def shape(row: Row) -> list[str]:

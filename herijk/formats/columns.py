@@ -8,7 +8,7 @@ from typing import Literal
 
 from herijk.files.headers import header_key, name_and_unit
 
-__all__ = ["SYNONYMS", "Column", "Layout"]
+__all__ = ["NOTE_HEADINGS", "SYNONYMS", "Column", "Layout"]
 
 SYNONYMS: Mapping[str, Sequence[str]] = {
     name: words.split()
@@ -32,6 +32,12 @@ SYNONYMS: Mapping[str, Sequence[str]] = {
     }.items()
 }
 """Other headings for the columns that several formats have."""
+
+NOTE_HEADINGS = (
+    *("notes", "remark", "remarks", "comment", "comments", "opmerking", "opmerkingen"),
+    *("bemerkung", "bemerkungen", "notiz"),
+)
+"""Other headings for a column `note`."""
 
 _PARTS = {
     "date": ("year", "month", "day"),

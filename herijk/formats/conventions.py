@@ -7,6 +7,7 @@ plain numbers is therefore read just once.
 import re
 from collections.abc import Iterator, Sequence
 from copy import copy
+from itertools import cycle
 
 import pyarrow as pa
 
@@ -35,6 +36,9 @@ class Conventions:
         places = [place for plan in body.heading.plans for place in plan.places.items()]
         self._numbers = {
             at for name, p in places if types.get(name) in _NUMERIC for at in p.indexes
+        }
+        self._angles = {
+            p.indexes[0] for name, p in places if types.get(name) in ("latitude", "longitude")
         }
         dated = [place for name, place in places if types.get(name) in ("date", "time")]
         self._dates = {place.indexes[0] for place in dated}
@@ -77,6 +81,8 @@ class Conventions:
                     "probably swapped day and month in the others. Import them anew, or if they "
                     "are right, set date_order for this file in herijk.toml.",
                 )
+            if self.dutch and "dmy" in proofs and self._sheet.delimiter is not None:
+                break  # No later date can overrule both the header and this one.
             if len(proofs) == 2 and not self.dutch:
                 raise InputError(
                     self._sheet.path,
@@ -87,8 +93,8 @@ class Conventions:
 
     def _find_marks(self, columns: Sequence[int]) -> set[str]:
         marks: set[str] = set()
-        for _, cells in self._cells(columns):
-            marks |= decimal_marks(cells)
+        for at, (_, cells) in zip(cycle(columns), self._cells(columns), strict=False):
+            marks |= decimal_marks(cells, thousands=at not in self._angles)
             if len(marks) == 2 or (marks == {"."} and not self._sheet.commas_in_cells):
                 break
         return marks

@@ -74,7 +74,7 @@ def header_rows(sheet: Sheet) -> list[Row]:
     none = [Row(0, (), "")] if hints.columns or hints.observations else []
     if hints.header_line == 0 and (not sheet.head or sheet.head[0].line):
         return none
-    fewest = 1 if none else 2
+    fewest = 1 if none or _is_list_of_stations(sheet) else 2
     rows = [row for row in sheet.head if _words(row.cells) >= fewest]
     return sorted(rows, key=lambda row: row.text.startswith("#")) + none
 
@@ -89,7 +89,8 @@ def find_heading(rows: Sequence[Row], layout: Layout, hints: FileHints) -> Headi
         if not mapped and not any(layout.key_and_unit(cell)[0] in known for cell in row.cells):
             continue
         heading = _bind(row, layout, observations)
-        named = heading.score >= (1 if mapped else 2) or not row.line or hints.header_line
+        alone = row.cells == ("station_id",)
+        named = heading.score >= (1 if mapped or alone else 2) or not row.line or hints.header_line
         if named and not heading.lacking:
             return heading
         if heading.lacking and (best is None or heading.score > best.score):
@@ -111,6 +112,11 @@ def near_misses(heading: Heading, layout: Layout, hints: FileHints) -> list[tupl
         if name_and_unit(title)[0] not in layout.by_key and nearly(name_and_unit(title)[0], key)
     }
     return list(found.items())
+
+
+def _is_list_of_stations(sheet: Sheet) -> bool:
+    rows = [row.cells for row in sheet.head]
+    return rows[:1] == [("station_id",)] and all(len(cells) == 1 for cells in rows)
 
 
 def _words(cells: Sequence[str]) -> int:

@@ -47,6 +47,7 @@ _BATH = re.compile(
     re.IGNORECASE,
 )
 _LARGEST_CORRECTION = 5.0
+_LOWEST_PRESSURE = 500
 _TITLE_ROWS = 30
 _NOT_CELSIUS = "Write the corrections in °C, or as calibrations with a point in each row."
 
@@ -72,6 +73,8 @@ def _header(sheet: Sheet) -> Row | None:
     for row in [row for row in sheet.head if row.line >= first][:_TITLE_ROWS]:
         if "instrument_id" in map(_meaning, row.cells):
             baths = [bath for bath in map(_bath, row.cells) if bath is not None]
+            if min(baths, default=0) >= _LOWEST_PRESSURE and not sheet.hints.format:
+                continue
             # Under another heading than KNMI-nr, the numbers could be hours or pressures.
             sure = sheet.hints.format or "knminr" in map(header_key, row.cells)
             if baths and (sure or min(baths) < 0):
@@ -208,7 +211,7 @@ def _long(
         {_POINTS: pa.concat_tables(points).sort_by("line")},
         wide.written,
         pa.concat_tables(rejects).sort_by("line"),
-        {"instruments": sensors},
+        {**wide.implied, "instruments": sensors},
     )
 
 

@@ -13,6 +13,9 @@ from herijk.formats.contract import Format
 from herijk.formats.heading import Heading, find_heading, header_rows, near_misses
 
 _IGNORE = "If it is not data, set ignore = true for it."
+_POINT = re.compile(r"[-+−]?\d+(?:[.,]\d+)?\s*[°A-Za-z]{0,4}")
+_DESCRIPTIONS = ("instruments", "stations")
+_GENERAL = {"instrument_id", "station_id", "variable", "unit", "date", "year", "note"}
 _NUMBER = re.compile(r"[-+−(]?\d[\d\s.,:/T*)+Z-]*")
 
 
@@ -34,6 +37,23 @@ class _Fit:
     @property
     def rank(self) -> tuple[int, bool]:
         return self.heading.score, not self.heading.lacking
+
+    @property
+    def found(self) -> set[str]:
+        return set(self.heading.plans[0].places)
+
+    @property
+    def describes(self) -> bool:
+        return self.format.name in _DESCRIPTIONS and not self.heading.lacking
+
+    @property
+    def repeats_ids(self) -> bool:
+        places = self.heading.plans[0].places
+        if (place := places.get("instrument_id") or places.get("station_id")) is None:
+            return False
+        at, top = place.indexes[0], self.heading.row.line
+        ids = [row.cells[at : at + 1] for row in self.sheet.head if row.line > top]
+        return 0 < 2 * len(set(ids)) <= len(ids)
 
 
 def recognise(sheets: Iterable[Sheet], formats: Sequence[Format]) -> tuple[Format, Sheet] | None:
@@ -100,7 +120,22 @@ def _fits(sheet: Sheet, formats: Sequence[Format]) -> list[_Fit]:
         known = [len(mapped & fit.names) for fit in fits]
         fits = [fit for fit, count in zip(fits, known, strict=True) if count == max(known)]
         return sorted(fits, key=lambda fit: (len(fit.heading.lacking), -fit.heading.score))
+    fits = [fit for fit in fits if not any(_yields(fit, other) for other in fits)]
     return sorted(fits, key=lambda fit: fit.rank, reverse=True)
+
+
+def _yields(fit: _Fit, other: _Fit) -> bool:
+    """Whether a header is of the `other` format, however many columns of `fit` it has."""
+    if other is fit or other.heading.row != fit.heading.row:
+        return False
+    if fit.describes and other.format.name not in _DESCRIPTIONS:
+        # Records may repeat the description of their instrument or station in every row.
+        dated = bool(other.found & {"time", "date", "year"})
+        lacking = set(other.heading.lacking) - {name for _, name in other.misspelt}
+        return not lacking or (dated and fit.repeats_ids)
+    # A register may say where each instrument is and when it was bought, but lists it once.
+    register = other.describes and other.format.name == "instruments" and not other.repeats_ids
+    return register and bool(fit.heading.lacking) and fit.found <= _GENERAL and not fit.misspelt
 
 
 def _only(fits: Sequence[_Fit]) -> Format:
@@ -146,6 +181,14 @@ def _is_unsplit(sheet: Sheet) -> bool:
 
 def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
     heading = best.heading
+    if "instrument_id" in best.found and any(map(_POINT.fullmatch, heading.row.cells)):
+        return InputError(
+            best.sheet.path,
+            "has numbers for headings. If they are bath temperatures in °C, set format = "
+            '"ijkresultaten" for this file in herijk.toml. Write other calibrations with a row '
+            "for each point: instrument_id,date,point,correction,unit.",
+            heading.row.line or None,
+        )
     message = f"looks like {best.format.name}, but lacks {'; '.join(heading.lacking)}. "
     for title, name in best.misspelt[:1]:
         message += f'Is "{title}" meant to be {name}? '

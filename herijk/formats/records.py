@@ -7,12 +7,13 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from herijk.arrays import Integers, Mask
 from herijk.errors import InputError
 from herijk.files.errata import arrivals
 from herijk.files.numbers import parse_integers, parse_numbers
-from herijk.files.parsed import Parsed, mask, repeated
+from herijk.files.parsed import Parsed, as_text, mask, repeated
 from herijk.files.sheet import Block, Sheet
 from herijk.files.words import (
     KNOWN_UNITS,
@@ -30,7 +31,7 @@ from herijk.formats.dittos import Ditto
 from herijk.formats.heading import Place, Plan
 from herijk.formats.moments import Moments
 from herijk.formats.rejects import Rejects
-from herijk.physics.units import LINES_PER_INCH, PRESSURE_UNITS
+from herijk.physics.units import LINES_PER_INCH, PRESSURE_UNITS, TEMPERATURE_UNITS
 
 _WHOLE_FILE_RULES = ("ambiguous_date", "ambiguous_number")
 _LARGEST_TEMPERATURE = 400.0
@@ -191,6 +192,10 @@ class RecordReader:
         largest = _LARGEST_TEMPERATURE if column.type == "temperature" else column.largest
         if unit_named(unit or "") == "Pa" or _mentions_pascals(records):
             largest = math.inf
+        elif column.name in ("value", "point") and _in_degrees(unit, records):
+            largest = _LARGEST_TEMPERATURE
+        if column.name.endswith("uncertainty"):
+            cells = [pc.utf8_ltrim(as_text(each), "± ") for each in cells]
         parts = []
         for at, text in zip(place.indexes, cells, strict=True):
             decimal = self._sheet.decimal_of(at) or hints.decimal
@@ -266,6 +271,13 @@ def _others(block: Block, place: Place) -> list[pa.Array]:
 
 def _precision(parsed: Parsed) -> pa.Array:
     return pa.repeat("day", len(parsed.values)) if parsed.precision is None else parsed.precision
+
+
+def _in_degrees(heading: str | None, records: Records) -> bool:
+    """Whether the heading's unit, or else every row's, is one of temperature."""
+    if (units := records.columns.get("unit")) is None or heading is not None:
+        return unit_named(heading or "") in TEMPERATURE_UNITS
+    return not units.null_count and set(units.dictionary.to_pylist()) <= set(TEMPERATURE_UNITS)
 
 
 def _mentions_pascals(records: Records) -> bool:

@@ -1,5 +1,6 @@
 """The register: instruments, stations, deployments and events."""
 
+from herijk.formats.columns import NOTE_HEADINGS
 from herijk.formats.table import Column, table_format
 from herijk.kinds.registry import KINDS
 
@@ -20,11 +21,17 @@ _KINDS = {
 }
 _STATUSES = {
     "in_service": ("in gebruik", "in dienst", "in betrieb"),
-    "withdrawn": ("buiten gebruik", "buiten dienst", "afgevoerd", "außer betrieb", "ausgemustert"),
+    "withdrawn": (
+        *("retired", "out of service", "buiten gebruik", "buiten dienst", "afgevoerd"),
+        *("außer betrieb", "ausgemustert"),
+    ),
 }
 _EVENTS = {
     "repaired": ("repair", "gerepareerd", "reparatie", "hersteld", "repariert", "reparatur"),
-    "element_replaced": ("element vervangen", "element ersetzt", "element getauscht"),
+    "element_replaced": (
+        *("replaced element", "new element", "element vervangen", "element ersetzt"),
+        "element getauscht",
+    ),
     "auxiliary_replaced": ("hulpthermometer vervangen", "nebenthermometer ersetzt"),
     "withdrawn": _STATUSES["withdrawn"],
 }
@@ -128,11 +135,7 @@ _EVENT_FILES = table_format(
         Column(
             "event", "word", synonyms=("gebeurtenis", "ereignis"), required=True, choices=_EVENTS
         ),
-        Column(
-            "note",
-            "name",
-            synonyms=("notes", "remark", "remarks", "comment", "opmerking", "bemerkung", "notiz"),
-        ),
+        Column("note", "name", synonyms=NOTE_HEADINGS),
     ],
 )
 

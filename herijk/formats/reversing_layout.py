@@ -12,6 +12,7 @@ from herijk.files.chunks import Shape
 from herijk.files.errata import arrivals
 from herijk.files.headers import header_key
 from herijk.files.sheet import Row, Sheet
+from herijk.formats.body import TOTAL
 from herijk.formats.reversing_cells import (
     UNPROTECTED,
     Heading,
@@ -243,9 +244,9 @@ def _next_group(group: Group, label: str, title_kind: str | None) -> Group:
 
 
 def _is_note(filled: Mapping[int, str], header: _Header) -> bool:
-    """Whether a row is a title, a footnote or a comment."""
+    """Whether a row is a title, a total, a footnote or a comment."""
     column, text = next(iter(filled.items()))
-    if text.startswith("#"):
+    if text.startswith("#") or (column <= header.serial and TOTAL.fullmatch(text)):
         return True
     if len(filled) > 1 or column > header.serial:
         return False

@@ -15,6 +15,7 @@ from herijk.formats.columns import Column, Layout
 from herijk.formats.contract import Format
 from herijk.formats.conventions import Conventions
 from herijk.formats.heading import Heading, find_heading, header_rows, near_misses
+from herijk.formats.odd_ids import OddIds
 from herijk.formats.records import RecordReader, Records
 from herijk.formats.source import Batch
 
@@ -53,11 +54,13 @@ def table_format(
         _describe(sheet, body.heading)
         conventions = Conventions(sheet, layout, body)
         readers = [RecordReader(sheet, layout, body, p, conventions) for p in body.heading.plans]
+        odd_ids = OddIds()
         for block in body.blocks():
             parts = [reader.read(block) for reader in readers]
             if not parts[0].rejects.ok.all():
                 body.refuse_other_header(block, ~parts[0].rejects.ok)
             for records in parts:
+                odd_ids.note(records)
                 if not encoded:
                     records.columns = {key: _decoded(each) for key, each in records.columns.items()}
                 if finish is not None:

@@ -24,6 +24,7 @@ class Result:
     dialect: dict
     rows: list = field(default_factory=list)
     rejects: list = field(default_factory=list)
+    findings: list = field(default_factory=list)
     batches: int = 0
 
     def __getitem__(self, name):
@@ -58,6 +59,8 @@ def _result(source):
             assert batch.rows_read == len(rows) + len(batch.rejects)
             result.rows += rows
             result.rejects += batch.rejects.to_pylist()
+            if "findings" in batch.implied:
+                result.findings += batch.implied["findings"].to_pylist()
             result.batches += 1
     except InputError as error:
         result.status, result.message = "unreadable", str(error)
