@@ -8,7 +8,7 @@ from herijk.formats.records import Records
 
 __all__ = ["OddIds"]
 
-_AS_A_NUMBER = r"\d+[.,]0+|[1-9]\d{0,2}(?:[ ,]\d{3})+|\d(?:[.,]\d+)?[eE]\+\d+"
+_AS_A_NUMBER = r"\d+[.,]0+|[1-9]\d{0,2}(?:[ ,]\d{3})+|[1-9]\d{0,2}\.\d{3}|\d(?:[.,]\d+)?[eE]\+\d+"
 
 
 class OddIds:

@@ -181,7 +181,7 @@ def _is_unsplit(sheet: Sheet) -> bool:
 
 def _nearly(best: _Fit, fits: Sequence[_Fit]) -> InputError:
     heading = best.heading
-    if "instrument_id" in best.found and any(map(_POINT.fullmatch, heading.row.cells)):
+    if {"instrument_id", "date"} <= best.found and any(map(_POINT.fullmatch, heading.row.cells)):
         return InputError(
             best.sheet.path,
             "has numbers for headings. If they are bath temperatures in °C, set format = "

@@ -119,8 +119,8 @@ def parse_serial(text: str) -> tuple[str, bool]:
     """
     serial = _UNPROTECTED_MARK.sub("", text)
     # A column with gaps comes back from pandas as 1897.0, and a spreadsheet may show 1 897.
-    number = re.sub(r"^(\d+)[.,]0+$", r"\1", serial)
-    return re.sub(r"^([1-9]\d{0,2})[\s,](\d{3})$", r"\1\2", number), serial != text
+    number = re.sub(r"^(\d+)[.,]00?$", r"\1", serial)
+    return re.sub(r"^([1-9]\d{0,2})[\s.,](\d{3})$", r"\1\2", number), serial != text
 
 
 def kind_named(text: str) -> str | None:

@@ -93,7 +93,7 @@ def test_one_row_can_be_enough(read, text, column, value):
     assert read(text)[column] == [value]
 
 
-@pytest.mark.parametrize("odd", ["5986.0", "1 897", "1,23457E+11"])
+@pytest.mark.parametrize("odd", ["5986.0", "1 897", "1.897", "1,23457E+11"])
 @pytest.mark.parametrize("header", ["instrument_id;date;point;correction", "KNMI-nr;datum;0;10"])
 def test_an_id_saved_as_a_number_stays_and_is_pointed_out(read, header, odd):
     file = read(f"{header}\n01.02.203;1990;0;0\n{odd};1990;0;0\n7.0;1990;0;0\n")
@@ -112,7 +112,7 @@ def test_numbers_for_headings_that_may_not_be_baths(read, header):
 
 @pytest.mark.parametrize("footer", ["Total\t3795", "\tGemiddelde"])
 def test_a_zero_point_table_from_a_spreadsheet(read, footer):
-    file = read(f"Merk\tnr.\tmei 1964\nR + W\t1\xa0897\t0.01\n\t1898\t0.02\n{footer}\t0.03\n")
+    file = read(f"Merk\tnr.\tmei 1964\nR + W\t1\xa0897\t0.01\n\t1.898\t0.02\n{footer}\t0.03\n")
     assert (file["instrument_id"], file["correction"]) == (["1897", "1898"], [0.01, 0.02])
 
 
