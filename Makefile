@@ -27,14 +27,19 @@ clean:
 	rm -rf .venv dist .*_cache .hypothesis
 
 .venv/runtime: pyproject.toml constraints.txt
-	@echo "Installing into .venv. This takes a minute or two, once."
-	@$(PYTHON) -m venv .venv
-	@$(INSTALL) -c constraints.txt -e .
-	@$(BIN)/python -m compileall -q assets herijk pipelines schemas
+	$(call install,.)
 	@touch $@
 
 # The tests also open the output with an old DuckDB, which lives in a folder of its own.
-.venv/development: .venv/runtime
-	$(INSTALL) -c constraints.txt -e '.[dev]'
-	$(INSTALL) --no-deps --upgrade --target .venv/duckdb-1.1 duckdb==1.1.3
-	@touch $@
+.venv/development: pyproject.toml constraints.txt
+	$(call install,.[dev])
+	@$(INSTALL) --no-deps --upgrade --target .venv/duckdb-1.1 duckdb==1.1.3
+	@touch .venv/runtime $@
+
+# Without bytecode every start takes twice as long. pip would compile it on one core only.
+define install
+	@echo "Installing into .venv. This takes a minute or two, once."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(INSTALL) --no-compile -c constraints.txt -e '$(1)'
+	@$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib assets herijk pipelines schemas || true
+endef

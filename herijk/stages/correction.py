@@ -13,6 +13,7 @@ from herijk.arrays import Tables
 from herijk.calibration.model import Models
 from herijk.stages.attached import Giver, TemperatureIndex, Temperatures
 from herijk.stages.batch_correction import correct_batch
+from herijk.stages.lookalikes import lookalikes
 from herijk.stages.months import TALLY, overlaps, series_months
 from herijk.stages.scene import Scene, World
 from herijk.stages.staging import StagedPart
@@ -100,9 +101,10 @@ def correct_readings(
     months = series_months(pa.concat_tables([TALLY.empty_table(), *tallies]))
     sources = validated.tables["sources"]
     paths = dict(zip(sources["source_id"], sources["path"], strict=True))
+    findings = [overlaps(months, paths), lookalikes(months, validated.tables["instruments"])]
     return CorrectedReadings(
         parts,
-        {"series_months": months, "findings": overlaps(months, paths)},
+        {"series_months": months, "findings": pd.concat(findings)},
         sum(task.part.rows for task in stale),
         sum(task.part.rows for task in tasks),
         sum(found["unexplained"] for found in facts.values()),

@@ -64,6 +64,7 @@ A,2002-06-15,10
 OLD,1665-01-01 00:00,0
 NOUNIT,2000-01-01,10
 STRANGER,2000-01-01,10
+old,2000-01-01,10
 TYPO,2000-01-01,41
 TWICE,2000-01-01,41
 ATT,2000-03-04 08:00,41
@@ -163,6 +164,11 @@ def test_a_refused_register_row_leaves_no_room_for_a_guess(run, instrument):
 def test_a_refused_event_flags_the_instruments_readings(run):
     flagged = run.sql("FROM readings WHERE contains(flags, 'event_refused')")
     assert set(flagged["instrument_id"]) == {"7"}
+
+
+def test_an_id_that_is_nearly_a_known_one_is_pointed_out(run):
+    (message,) = run.sql("FROM findings WHERE kind = 'odd_id'")["message"]
+    assert '"old", which is not known, while "OLD" is' in message
 
 
 def test_identical_duplicates_count_once(run):
