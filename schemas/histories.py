@@ -52,7 +52,7 @@ CALIBRATIONS = table(
             NUMBER, "Mean change since the one before, batch offsets set aside.", unit=IN_UNIT
         ),
         "change_threshold": column(
-            NUMBER, "The least change that would count, beyond normal drift.", unit=IN_UNIT
+            NUMBER, "The least change that counts on its own, beyond normal drift.", unit=IN_UNIT
         ),
         "batch_offset": column(
             NUMBER, "The lab's offset of that day; 0 if none shows.", unit=IN_UNIT, required=True

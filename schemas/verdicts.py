@@ -43,7 +43,7 @@ VERDICTS = table(
 
 INSTRUMENT_CATEGORIES = table(
     "instrument_categories",
-    "A row per calibrated instrument, judged by its last calibration and the register.",
+    "A row per instrument that has a credible calibration, judged by the last and the register.",
     {
         "instrument_id": INSTRUMENT,
         "category": column(

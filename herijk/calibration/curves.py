@@ -89,7 +89,9 @@ class Curves:
         half_range = np.maximum(high - low, 0) / 2
         spread = mean(centred**2)
         slope = mean(centred * y) / np.where(spread > 1e-12, spread, np.inf)
-        left = np.bincount(pair, (y - level[pair] - slope[pair] * centred) ** 2, count)
+        left = np.bincount(pair, (y - level[pair] - slope[pair] * centred) ** 2, count).astype(
+            float
+        )
         return Difference(level, slope * half_range, left, np.maximum(low - high, 0))
 
     @cached_property

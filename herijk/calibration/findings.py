@@ -1,5 +1,6 @@
 """What a calibration history shows, each time with a size and a sentence to act on."""
 
+import re
 from collections import defaultdict
 from functools import cached_property
 
@@ -19,6 +20,7 @@ _LOST_FILES = (
     ("2000-06", "2005-04", "June 2000 to March 2005"),
 )
 """KNMI's calibrations of these periods are lost (TR-328, footnote 37)."""
+_KNMI_NUMBER = re.compile(r"01\.02\.\d{3}\.\d{3}")
 
 _SLIPS = {
     "incredible": "has a correction of {size}, which no working instrument has",
@@ -186,17 +188,19 @@ class Narrator:
         times = rows["effective_time"].to_numpy()
         months = np.diff(times, prepend=times[:1]) / np.timedelta64(1, "D") / 365.25 / _MONTH
         due = fleet.rule("interval_months")
-        # Months differ in length, and a calibration on the very day that it is due is in time.
-        late = (months > due + 0.1) & (np.diff(fleet.life, prepend=-1) == 0)
-        knmi = rows["lab"].astype("str").fillna("knmi").str.contains("knmi", case=False)
-        platinum = ((rows["family"] == "platinum") & knmi).to_numpy()
+        # Intervals are counted in whole months, and a few days late is no gap in the record.
+        late = (months > due + 0.5) & (np.diff(fleet.life, prepend=-1) == 0)
+        platinum, labs = (rows["family"] == "platinum").to_numpy(), as_list(rows["lab"])
         found = []
         for place in np.flatnonzero(late).tolist():
             name = self.names[place]
+            lab = labs[place]
+            knmi = "knmi" in lab.lower() if lab else _KNMI_NUMBER.fullmatch(name.instrument)
             lost = [
                 period
                 for start, end, period in _LOST_FILES
                 if platinum[place]
+                and knmi
                 and times[place - 1] < np.datetime64(end)
                 and times[place] > np.datetime64(start)
             ]
@@ -206,6 +210,6 @@ class Narrator:
                 f"{due[place]:g}. That is no proof of neglect: look for the missing sheets."
             )
             if lost:
-                message += f" If they were KNMI's: it lost those of {' and of '.join(lost)}."
+                message += f" KNMI lost its files of {' and of '.join(lost)}."
             found.append((place, float(months[place]), message))
         return found

@@ -256,7 +256,7 @@ def test_the_same_fall_in_platinum_is_a_jump_and_platinum_stays_linear():
 
 def test_a_gap_is_an_interval_over_38_months():
     dates = ["1990-01-31", "1993-03-31", "1996-07-01"]
-    gaps = analysed([sheet("a", date, 0.0) for date in dates])["findings"]
+    gaps = analysed([sheet("a", date, 0.0, lab="KNMI") for date in dates])["findings"]
     assert gaps[["kind", "unit"]].to_numpy().tolist() == [["record_gap", "months"]]
     assert gaps["size"][0] == pytest.approx(39, abs=0.1)
     assert "October 1991 to April 1994" in gaps["message"][0]

@@ -144,7 +144,21 @@ def test_two_labs_that_disagree_are_named():
     assert "by B lies +0.060 °C from that by A" in message
 
 
-@pytest.mark.parametrize(("lab", "hinted"), [(None, True), ("KNMI", True), ("PTB", False)])
-def test_knmis_lost_files_explain_no_gap_at_another_lab(lab, hinted):
-    (message,) = messages(analysed(history("a", [0, 0], every=6, lab=lab)), "record_gap")
+@pytest.mark.parametrize(
+    ("name", "lab", "hinted"),
+    [
+        ("01.02.203.068", None, True),
+        ("a", "KNMI", True),
+        ("a", None, False),
+        ("01.02.203.068", "PTB", False),
+    ],
+)
+def test_knmis_lost_files_explain_only_its_own_gaps(name, lab, hinted):
+    (message,) = messages(analysed(history(name, [0, 0], every=6, lab=lab)), "record_gap")
     assert ("June 2000 to March 2005" in message) == hinted
+
+
+@pytest.mark.parametrize(("day", "gaps"), [("2003-03-10", 0), ("2003-04-01", 1)])
+def test_a_few_days_late_is_no_gap(day, gaps):
+    found = analysed([sheet("a", "2000-01-01", 0.0), sheet("a", day, 0.0)])
+    assert len(messages(found, "record_gap")) == gaps
