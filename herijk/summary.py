@@ -15,7 +15,14 @@ _QUERY = "SELECT instrument_id, calibrated_on, reason FROM verdicts WHERE should
 
 def summarise(db: duckdb.DuckDBPyConnection, unreadable: list[str]) -> str:
     """What the run that made `db` read and found. It stays short whatever the archive holds."""
-    parts = [_counts(db), _unreadable(unreadable), _quarantine(db), _rejected(db), _findings(db)]
+    parts = [
+        _counts(db),
+        _unreadable(unreadable),
+        _quarantine(db),
+        _rejected(db),
+        _kept(db),
+        _findings(db),
+    ]
     return plain("\n\n".join(filter(None, parts)))
 
 
@@ -100,8 +107,22 @@ def _rejected(db: duckdb.DuckDBPyConnection) -> str:
         if not judged:
             return "No instrument was judged: none has both a calibration and a limit."
         return "No instrument was accepted that should have been rejected."
+    return _instruments(f"Should have been rejected ({len(rows):,})", rows)
+
+
+def _kept(db: duckdb.DuckDBPyConnection) -> str:
+    rows = db.sql("""
+        SELECT instrument_id, last_calibrated_on, c.reason
+        FROM instrument_categories c ANTI JOIN wrongly_accepted USING (instrument_id)
+        WHERE c.category = 'wrongly_accepted' ORDER BY 1
+    """).fetchall()
+    heading = f"Failed at the lab, but kept in service ({len(rows):,})"
+    return _instruments(heading, rows) if rows else ""
+
+
+def _instruments(heading: str, rows: list[tuple]) -> str:
     lines = [_wrapped(f"{name} on {day}: {reason}") for name, day, reason in rows[:_MOST]]
-    return f"Should have been rejected ({len(rows):,}):\n{listing(lines, total=len(rows))}"
+    return f"{heading}:\n{listing(lines, total=len(rows))}"
 
 
 def _findings(db: duckdb.DuckDBPyConnection) -> str:

@@ -1,7 +1,9 @@
 """`herijk run`."""
 
+import errno
 import gc
 import logging
+import os
 import shlex
 import shutil
 import sys
@@ -19,6 +21,8 @@ from pipelines.cli.options import Archive, Out, Scheduler
 
 if TYPE_CHECKING:
     from herijk.stages.publishing import Published
+
+_NO_ROOM = tuple(map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)))
 
 
 def run(
@@ -66,10 +70,10 @@ def _materialise(archive: Path, out: Path, force: bool, scheduler: str | None) -
     except dg.DagsterExecutionInterruptedError:
         raise HerijkError("The run was interrupted. The output is whole.") from None
     except Exception as error:
-        cause = error.__cause__ if isinstance(error, dg.DagsterError) else None
-        if isinstance(cause := cause or error, OSError | duckdb.IOException) or (
-            isinstance(cause, duckdb.Error) and "space left" in str(cause)
-        ):
+        cause = (isinstance(error, dg.DagsterError) and error.__cause__) or error
+        # DuckDB reports a full disk under several classes of its own.
+        is_full = isinstance(cause, duckdb.Error) and any(text in str(cause) for text in _NO_ROOM)
+        if is_full or isinstance(cause, OSError | duckdb.IOException):
             raise HerijkError(
                 f"Nothing was published, and the last output stands. Check that {out} can be "
                 f"written to and that its disk has room. The system says: {cause}"

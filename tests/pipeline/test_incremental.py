@@ -36,7 +36,9 @@ def test_nothing_is_redone_without_a_change(run_archive):
 
 
 def test_a_changed_calibration_redoes_one_instrument_and_says_what_moved(run_archive):
-    run = run_archive(FILES).again({"calibrations.csv": calibrations(A=0.02, B=-0.15)})
+    register = "instrument_id,kind,status\nA,platinum,\nB,platinum,in_service\n"
+    run = run_archive(FILES | {"instruments.csv": register})
+    run = run.again({"calibrations.csv": calibrations(A=0.02, B=-0.15)})
     latest = last_run(run)
     assert (latest.files_parsed, latest.readings_recomputed, latest.values_moved) == (1, 2, 2)
     moved = changes(run, "values").iloc[0]
@@ -45,6 +47,7 @@ def test_a_changed_calibration_redoes_one_instrument_and_says_what_moved(run_arc
     assert changes(run, "file_changed")["path"].tolist() == ["calibrations.csv"]
     assert changes(run, "verdict")["instrument_id"].tolist() == ["B", "B"]
     assert run.table("runs")["run_id"].nunique() == 2
+    assert "Failed at the lab, but kept in service (1):\n  B on 2003-01-01" in run.stdout
 
 
 def test_revised_renamed_and_deleted_files(run_archive):
