@@ -1,6 +1,7 @@
 """Assets that read and validate the archive."""
 
-from assets.resources import CATALOG, WorkspaceParam
+from assets.catalog import CATALOG
+from assets.resources import WorkspaceParam
 from assets.stage import Check, stage
 from herijk.stages.ingest import Ingested, ingest
 from herijk.stages.validation import Validated, validate
@@ -20,7 +21,7 @@ def _quarantined(validated: Validated) -> list[str]:
     checks=[Check("files_are_readable", "Every data file could be read.", Ingested.unreadable)],
 )
 def sources(workspace: WorkspaceParam) -> Ingested:
-    return ingest(workspace)
+    return workspace.ingested or ingest(workspace)
 
 
 @stage(

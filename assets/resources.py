@@ -6,17 +6,14 @@ from typing import Any
 
 import dagster as dg
 
-import schemas
+from assets.catalog import CATALOG
 from herijk.stages.workspace import Workspace, open_workspace
-from herijk.store.tables import Catalog
-
-CATALOG = Catalog(schemas.INPUTS, schemas.OUTPUTS, schemas.VIEWS)
 
 WorkspaceParam = dg.ResourceParam[Workspace]
 
 
 def workspace_resource(
-    archive: Path, out: Path, *, force: bool, scheduler: str | None
+    archive: Path, out: Path, scheduler: str | None = None
 ) -> dg.ResourceDefinition:
     """The run's folders. The arguments are defaults, which the launchpad can change."""
 
@@ -25,7 +22,7 @@ def workspace_resource(
         config_schema={
             "archive": dg.Field(str, str(archive), description="The folder of input files."),
             "out": dg.Field(str, str(out), description="The output folder."),
-            "force": dg.Field(bool, force, description="Publish even if files have been lost."),
+            "force": dg.Field(bool, False, description="Publish even if files have been lost."),
             "scheduler": dg.Field(str, scheduler or "", description="A Dask scheduler, if any."),
         },
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from assets.resources import workspace_resource
 from herijk.bundled import bundled
 from pipelines.job import job_definitions
 from pipelines.triggers import NIGHTLY, archive_sensor
@@ -16,6 +17,6 @@ _archive = Path(os.environ.get("HERIJK_ARCHIVE") or bundled("data")).resolve()
 _out = Path(os.environ.get("HERIJK_OUT") or "output").resolve()
 
 defs = dg.Definitions.merge(
-    job_definitions(_archive, _out, scheduler=os.environ.get("HERIJK_SCHEDULER")),
+    job_definitions(workspace_resource(_archive, _out, os.environ.get("HERIJK_SCHEDULER"))),
     dg.Definitions(schedules=[NIGHTLY], sensors=[archive_sensor(_archive, _out)]),
 )

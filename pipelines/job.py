@@ -1,26 +1,21 @@
 """The one job. The command line, the schedule and the sensor all run it."""
 
-from pathlib import Path
-
 import dagster as dg
 
 import assets
 from assets.publish import publishing
-from assets.resources import within_one_run, workspace_resource
+from assets.resources import within_one_run
 
 JOB = "recalibrate"
 
 
-def job_definitions(
-    archive: Path, out: Path, *, force: bool = False, scheduler: str | None = None
-) -> dg.Definitions:
+def job_definitions(workspace: dg.ResourceDefinition) -> dg.Definitions:
     """The assets and their job, for one archive and output folder."""
     stages = [
         asset
         for asset in dg.load_assets_from_package_module(assets)
         if isinstance(asset, dg.AssetsDefinition)
     ]
-    workspace = workspace_resource(archive, out, force=force, scheduler=scheduler)
     return dg.Definitions(
         assets=[*stages, publishing(stages)],
         jobs=[dg.define_asset_job(JOB, description="From the archive to the published output.")],

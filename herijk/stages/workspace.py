@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
@@ -19,6 +20,9 @@ from herijk.store.previous import Previous
 from herijk.store.spare import Spare, copying_database
 from herijk.store.swap import settle
 from herijk.store.tables import Catalog
+
+if TYPE_CHECKING:
+    from herijk.stages.ingest import Ingested
 
 _LIBRARIES = ("duckdb", "gsw", "numpy", "pandas", "pandera", "pyarrow", "python-calamine", "scipy")
 
@@ -37,6 +41,8 @@ class Workspace:
     started: datetime
     previous: Previous
     spare: Spare
+    ingested: "Ingested | None" = None
+    """The first stage's result, where the caller has had time to get it already."""
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """The command line. Each command is the function of that name in the module of that name."""
 
 import io
+import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -16,6 +17,20 @@ from herijk.terminal import plain, say
 
 COMMANDS = ("run", "sql", "check", "init", "explain", "export", "certificate", "simulate", "ui")
 FAILED = 2
+
+
+def console() -> NoReturn:
+    """The `herijk` program."""
+    try:
+        main()
+    except SystemExit as stop:
+        if sys.argv[1:2] == ["run"] and "distributed" not in sys.modules:
+            # All is closed and flushed, and taking Python apart would add a third of a second.
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(int(stop.code or 0))
+        raise
+    sys.exit()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -30,8 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     app.callback()(_herijk)
     try:
         for name in wanted:
-            if find_spec(f"pipelines.cli.{name}"):
-                app.command(name)(getattr(import_module(f"pipelines.cli.{name}"), name))
+            app.command(name)(getattr(import_module(f"pipelines.cli.{name}"), name))
         typer.main.get_command(app)(arguments, prog_name="herijk")
     except HerijkError as error:
         _fail(str(error))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import dagster as dg
 import pytest
 
+from assets.resources import workspace_resource
 from herijk.stages import parsing
 from pipelines.definitions import defs
 from pipelines.job import JOB, job_definitions
@@ -16,7 +17,8 @@ from tests.pipeline.small_archive import FILES
 @pytest.fixture
 def job(tmp_path):
     write_files(tmp_path / "archive", FILES | {"c.csv": "instrument_id,time,value\nA,never,1\n"})
-    return job_definitions(tmp_path / "archive", tmp_path / "out").resolve_job_def(JOB)
+    workspace = workspace_resource(tmp_path / "archive", tmp_path / "out")
+    return job_definitions(workspace).resolve_job_def(JOB)
 
 
 def test_every_stage_is_described_and_leads_to_the_output():
