@@ -69,7 +69,10 @@ def _plain_errors(out: Path) -> Iterator[None]:
 
     try:
         yield
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, RuntimeError) as error:
+        # Ctrl-C in the middle of a query reaches us as DuckDB's RuntimeError.
+        if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
+            raise
         raise HerijkError("The run was interrupted. The output is whole.") from None
     except (OSError, duckdb.Error) as error:
         # DuckDB reports a full disk under several classes of its own.
