@@ -26,7 +26,7 @@ _MOST_FLAGS = 31
 
 def write(selection: Selection, folder: Folder) -> None:
     if find_spec("netCDF4") is None:
-        raise HerijkError("NetCDF needs the package netCDF4. Run: pip install 'herijk[netcdf]'")
+        raise HerijkError("NetCDF needs the package netCDF4. Run: pip install netCDF4")
     groups = defaultdict(list)
     for series in selection.corrected_series(folder):
         groups[series.quantity, series.sampling, series.unit].append(series)

@@ -217,7 +217,7 @@ def test_stations_that_share_few_times_get_a_file_each(odd, export, monkeypatch)
 def test_netcdf_without_its_package_says_how_to_get_it(odd, export, monkeypatch):
     monkeypatch.setattr(netcdf, "find_spec", lambda name: None)
     result = export(odd, "netcdf")
-    assert (result.status, "pip install 'herijk[netcdf]'" in result.said) == (2, True)
+    assert (result.status, "pip install netCDF4" in result.said) == (2, True)
 
 
 def test_whp_opens_in_the_reference_reader(bundled, export):
