@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from herijk.errors import HerijkError
+from pipelines.allocators import keep_freed_memory
 
 if TYPE_CHECKING:
     from herijk.stages.publishing import Published
@@ -30,6 +31,7 @@ _DAGSTER_IMPORTS = (
 
 def run_once(archive: Path, out: Path, *, force: bool, scheduler: str | None) -> "Published":
     """Materialise every asset. Dagster takes seconds to load, so the files are read meanwhile."""
+    keep_freed_memory()
     with _without_collections():
         from assets.catalog import CATALOG
         from herijk.stages.ingest import ingest

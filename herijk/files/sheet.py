@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from herijk.arrays import Integers, Mask
 from herijk.errors import InputError
 from herijk.files import limits
 from herijk.files.errata import Erratum, apply_errata
-from herijk.files.parsed import mask
+from herijk.files.parsed import text_bytes
 from herijk.settings.hints import FileHints
 
 BLANKS = " \t\r\n\f\v\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff\x1a"
@@ -55,7 +54,8 @@ class Block:
         """The rows that start with `#`."""
         if self.columns[0].type != pa.string():
             return np.zeros(len(self), dtype=bool)
-        return mask(pc.starts_with(self.columns[0], "#"))
+        bounds, data = text_bytes(self.columns[0])
+        return (data.take(bounds[:-1], mode="clip") == ord("#")) & (bounds[1:] > bounds[:-1])
 
 
 class Sheet(ABC):
