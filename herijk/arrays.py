@@ -1,7 +1,10 @@
-"""Names for the array types that pass between modules."""
+"""The arrays and tables that pass between modules."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -23,3 +26,17 @@ def tables_of(result: object) -> Tables:
     if not isinstance(held, dict):
         return {}
     return {name: table for name, table in held.items() if isinstance(table, pd.DataFrame)}
+
+
+def rows_by(table: pd.DataFrame, key: str) -> dict[str, dict[str, Any]]:
+    """Each row under its `key`, nulls left out, as an instrument kind takes one."""
+    rows = pa.Table.from_pandas(table, preserve_index=False, nthreads=1).to_pylist()
+    return {
+        row[key]: {name: cell for name, cell in row.items() if cell is not None} for row in rows
+    }
+
+
+def repeated(text: str | None, size: int) -> pa.DictionaryArray:
+    """A column that holds one text, or null, throughout."""
+    indices = pa.nulls(size, pa.int32()) if text is None else np.zeros(size, np.int32)
+    return pa.DictionaryArray.from_arrays(indices, pa.array([text or ""]), safe=False)

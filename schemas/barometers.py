@@ -7,16 +7,13 @@ from schemas.declare import (
     TEXT,
     TIMESTAMP,
     Column,
+    bounded,
     column,
     provenance,
     table,
 )
 
 CONSTRUCTIONS = ("siphon", "fortin", "fixed_cistern", "aneroid", "electronic")
-
-
-def _size(description: str, unit: str, low: float, high: float) -> Column:
-    return column(NUMBER, description, unit=unit, between=(low, high))
 
 
 INSTRUMENT_COLUMNS: dict[str, Column] = {
@@ -26,36 +23,42 @@ INSTRUMENT_COLUMNS: dict[str, Column] = {
         "This barometer's temperature reduction, if not that of the settings.",
         one_of=("wmo_1890", "ptb_1980", "msu_2005", "dataresqc"),
     ),
-    "reference_temperature": _size(
+    "reference_temperature": bounded(
         "At which the whole barometer, mercury and all, reads true.", "degC", -10, 40
     ),
-    "scale_temperature": _size("At which the scale alone is true.", "degC", -10, 40),
+    "scale_temperature": bounded("At which the scale alone is true.", "degC", -10, 40),
     "scale_material": column(
         TEXT, "What the scale is made of; brass by default.", one_of=("brass", "steel", "glass")
     ),
-    "scale_expansion": _size("Linear expansion of a scale of another material.", "1/K", 0, 1e-4),
-    "bore_mm": _size("Inner diameter of the tube where it is read.", "mm", 0.5, 200),
-    "usual_meniscus_mm": _size(
+    "scale_expansion": bounded("Linear expansion of a scale of another material.", "1/K", 0, 1e-4),
+    "bore_mm": bounded("Inner diameter of the tube where it is read.", "mm", 0.5, 200),
+    "usual_meniscus_mm": bounded(
         "The usual meniscus. A cistern barometer's zero allows for this one.", "mm", 0, 2
     ),
-    "cistern_term": _size("Q of a fixed-cistern barometer.", "hPa", 0, 300),
-    "volume_over_area_mm": _size("V/A of a fixed cistern, as on the maker's plate.", "mm", 1, 250),
-    "cistern_area_mm2": _size("The free surface of mercury in a fixed cistern.", "mm2", 10, 1e6),
-    "mercury_volume_mm3": _size("All the mercury in the barometer.", "mm3", 1e3, 1e7),
-    "tube_volume_mm3": _size("The mercury in the tube, above the cistern.", "mm3", 0, 1e7),
-    "constriction_volume_mm3": _size("What a narrowed part takes from the tube.", "mm3", 0, 1e7),
-    "tail_volume_mm3": _size("The glass that dips into the cistern.", "mm3", 0, 1e6),
-    "cistern_expansion": _size("Linear expansion of the cistern.", "1/K", 0, 1e-4),
-    "glass_expansion": _size("Linear expansion of the tube.", "1/K", 0, 1e-4),
-    "residual_gas": _size("Pressure of the gas above the mercury, by Arago's test.", "hPa", 0, 50),
-    "residual_gas_at": _size("The reading at which `residual_gas` was found.", "hPa", 0, 1200),
-    "tube_top": _size("The reading at which mercury would fill the tube.", "hPa", 0, 2000),
+    "cistern_term": bounded("Q of a fixed-cistern barometer.", "hPa", 0, 300),
+    "volume_over_area_mm": bounded(
+        "V/A of a fixed cistern, as on the maker's plate.", "mm", 1, 250
+    ),
+    "cistern_area_mm2": bounded("The free surface of mercury in a fixed cistern.", "mm2", 10, 1e6),
+    "mercury_volume_mm3": bounded("All the mercury in the barometer.", "mm3", 1e3, 1e7),
+    "tube_volume_mm3": bounded("The mercury in the tube, above the cistern.", "mm3", 0, 1e7),
+    "constriction_volume_mm3": bounded("What a narrowed part takes from the tube.", "mm3", 0, 1e7),
+    "tail_volume_mm3": bounded("The glass that dips into the cistern.", "mm3", 0, 1e6),
+    "cistern_expansion": bounded("Linear expansion of the cistern.", "1/K", 0, 1e-4),
+    "glass_expansion": bounded("Linear expansion of the tube.", "1/K", 0, 1e-4),
+    "residual_gas": bounded(
+        "Pressure of the gas above the mercury, by Arago's test.", "hPa", 0, 50
+    ),
+    "residual_gas_at": bounded("The reading at which `residual_gas` was found.", "hPa", 0, 1200),
+    "tube_top": bounded("The reading at which mercury would fill the tube.", "hPa", 0, 2000),
 }
 
 READING_INPUT_COLUMNS: dict[str, Column] = {
-    "meniscus_mm": _size("Height of the meniscus in the closed tube.", "mm", 0, 5),
-    "lower_meniscus_mm": _size("Height of the meniscus in a siphon's open leg.", "mm", 0, 5),
-    "reduced_to": _size("The temperature that the reading is already reduced to.", "degC", -10, 40),
+    "meniscus_mm": bounded("Height of the meniscus in the closed tube.", "mm", 0, 5),
+    "lower_meniscus_mm": bounded("Height of the meniscus in a siphon's open leg.", "mm", 0, 5),
+    "reduced_to": bounded(
+        "The temperature that the reading is already reduced to.", "degC", -10, 40
+    ),
 }
 
 READING_COLUMNS: dict[str, Column] = {

@@ -1,7 +1,7 @@
 """Breaks in station series."""
 
-from schemas.declare import DATE, NUMBER, TEXT, TIMESTAMP, column, provenance, table
-from schemas.histories import IN_UNIT, UNIT
+from schemas.declare import DATE, IN_UNIT, NUMBER, TEXT, TIMESTAMP, column, provenance, table
+from schemas.histories import UNIT
 
 BREAKS = table(
     "breaks",

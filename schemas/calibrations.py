@@ -1,9 +1,8 @@
 """Calibration points, constants and findings."""
 
-from schemas.declare import BOOLEAN, DATE, NUMBER, TEXT, column, provenance, table
+from schemas.declare import BOOLEAN, DATE, NUMBER, PRECISIONS, TEXT, column, provenance, table
 
 _INSTRUMENT = column(TEXT, "The instrument.", required=True)
-_PRECISIONS = ("day", "month", "year")
 
 _POINT = {
     "instrument_id": _INSTRUMENT,
@@ -11,9 +10,7 @@ _POINT = {
         TEXT, "The main or the auxiliary thermometer.", required=True, one_of=("main", "auxiliary")
     ),
     "calibrated_on": column(DATE, "The day, or the first day of the month or year.", required=True),
-    "date_precision": column(
-        TEXT, "How well the date is known.", required=True, one_of=_PRECISIONS
-    ),
+    "date_precision": column(TEXT, "How well the date is known.", required=True, one_of=PRECISIONS),
     "point": column(
         NUMBER, "The reading at which the correction holds.", unit="as `unit`", required=True
     ),
@@ -33,7 +30,7 @@ _CONSTANT = {
     "value": column(NUMBER, "V0 in °C; Q in °C per kg/cm².", required=True),
     "depth_m": column(NUMBER, "The depth at which Q was determined.", unit="m"),
     "determined_on": column(DATE, "The first day of the month or year; null if undated."),
-    "date_precision": column(TEXT, "How well the date is known.", one_of=_PRECISIONS),
+    "date_precision": column(TEXT, "How well the date is known.", one_of=PRECISIONS),
     "lab": column(TEXT, "Who determined it."),
     "flags": column(TEXT, "Names joined by commas, or empty.", required=True),
     **provenance(),

@@ -5,10 +5,13 @@ import pandera.pandas as pa
 from schemas.declare import (
     BOOLEAN,
     DATE,
+    IN_UNIT,
     INTEGER,
     NUMBER,
+    PRECISIONS,
     TEXT,
     Column,
+    bounded,
     column,
     provenance,
     table,
@@ -26,20 +29,14 @@ _DESIGNS = (
 )
 _GASES = ("air", "nitrogen")
 _EVALUATIONS = ("points", "mean")
-_PRECISIONS = ("day", "month", "year")
-_IN_UNIT = "as `unit`"
 _ANY = float("inf")
 
 
-def _size(description: str, unit: str, low: float, high: float) -> Column:
-    return column(NUMBER, description, unit=unit, between=(low, high))
-
-
-_STATIC = _size("Gauge pressure on a manometer's low side.", "bar", -1, 150)
-_AMBIENT = _size("Air pressure around a manometer.", "hPa", 300, 1200)
+_STATIC = bounded("Gauge pressure on a manometer's low side.", "bar", -1, 150)
+_AMBIENT = bounded("Air pressure around a manometer.", "hPa", 300, 1200)
 
 INSTRUMENT_COLUMNS: dict[str, Column] = {
-    "tolerance": _size(
+    "tolerance": bounded(
         "The largest correction with which it passes. Overrides the limit of its kind.",
         "degC or hPa",
         0,
@@ -52,17 +49,17 @@ INSTRUMENT_COLUMNS: dict[str, Column] = {
     ),
     "gas": column(TEXT, "The gas above a manometer's liquid; air by default.", one_of=_GASES),
     "static_pressure_bar": _STATIC,
-    "scale_factor": _size("Manometers: length of the column per length read.", "1", 0.001, 1000),
-    "inclination_deg": _size("Of an inclined tube, from the horizontal.", "degree", 0.1, 90),
-    "scale_density_kg_m3": _size(
+    "scale_factor": bounded("Manometers: length of the column per length read.", "1", 0.001, 1000),
+    "inclination_deg": bounded("Of an inclined tube, from the horizontal.", "degree", 0.1, 90),
+    "scale_density_kg_m3": bounded(
         "The density that a manometer's scale was divided for.", "kg/m3", 500, 14000
     ),
-    "scale_compressibility": _size("Of a scale inside a pressure vessel.", "1/bar", 0, 1e-4),
-    "liquid_density_kg_m3": _size("Of another liquid, at 20 °C.", "kg/m3", 500, 14000),
-    "liquid_expansion": _size("Cubic expansion of another liquid.", "1/K", 0, 0.003),
-    "bell_area_m2": _size("Effective cross-section of a diving bell.", "m2", 1e-5, 1),
-    "weights_density_kg_m3": _size("Of a diving bell's weights.", "kg/m3", 1000, 22000),
-    "reading_uncertainty": _size(
+    "scale_compressibility": bounded("Of a scale inside a pressure vessel.", "1/bar", 0, 1e-4),
+    "liquid_density_kg_m3": bounded("Of another liquid, at 20 °C.", "kg/m3", 500, 14000),
+    "liquid_expansion": bounded("Cubic expansion of another liquid.", "1/K", 0, 0.003),
+    "bell_area_m2": bounded("Effective cross-section of a diving bell.", "m2", 1e-5, 1),
+    "weights_density_kg_m3": bounded("Of a diving bell's weights.", "kg/m3", 1000, 22000),
+    "reading_uncertainty": bounded(
         "Of setting and reading a manometer, expanded (k = 2).",
         "as the instrument's `unit`",
         0,
@@ -83,7 +80,7 @@ READING_COLUMNS: dict[str, Column] = {
 }
 
 _INSTRUMENT = column(TEXT, "The instrument under test.", required=True)
-_PRECISION = column(TEXT, "How well the date is known.", required=True, one_of=_PRECISIONS)
+_PRECISION = column(TEXT, "How well the date is known.", required=True, one_of=PRECISIONS)
 _CALIBRATED_ON = column(DATE, "The last day of the comparison, as in `verdicts`.", required=True)
 _TEST = column(TEXT, "The number of the test or certificate.")
 _LAB = column(TEXT, "Who compared.")
@@ -110,17 +107,19 @@ _AS_WRITTEN = {
         NUMBER, "From the standard's own certificate, to be added.", unit="as `standard_unit`"
     ),
     "standard_unit": column(TEXT, "The unit that the standard's figures were written in."),
-    "temperature": _size("Of the instrument.", "degC", -60, 100),
-    "standard_temperature": _size("Of the standard, if it differs.", "degC", -60, 100),
-    "gravity_m_s2": _size("Local gravity, if the file gives it.", "m/s2", 9.7, 9.9),
-    "below_standard_mm": _size("How far the instrument stood below the standard.", "mm", -1e5, 1e5),
+    "temperature": bounded("Of the instrument.", "degC", -60, 100),
+    "standard_temperature": bounded("Of the standard, if it differs.", "degC", -60, 100),
+    "gravity_m_s2": bounded("Local gravity, if the file gives it.", "m/s2", 9.7, 9.9),
+    "below_standard_mm": bounded(
+        "How far the instrument stood below the standard.", "mm", -1e5, 1e5
+    ),
     "static_pressure_bar": _STATIC,
     "ambient_pressure_hpa": _AMBIENT,
     "gas": column(TEXT, "The gas in both instruments, if not their usual one.", one_of=_GASES),
-    "meniscus_mm": _size("Height of the upper meniscus.", "mm", 0, 2),
-    "lower_meniscus_mm": _size("Height of the lower meniscus.", "mm", 0, 2),
-    "standard_meniscus_mm": _size("Height of the standard's upper meniscus.", "mm", 0, 2),
-    "standard_lower_meniscus_mm": _size("Height of the standard's lower meniscus.", "mm", 0, 2),
+    "meniscus_mm": bounded("Height of the upper meniscus.", "mm", 0, 2),
+    "lower_meniscus_mm": bounded("Height of the lower meniscus.", "mm", 0, 2),
+    "standard_meniscus_mm": bounded("Height of the standard's upper meniscus.", "mm", 0, 2),
+    "standard_lower_meniscus_mm": bounded("Height of the standard's lower meniscus.", "mm", 0, 2),
 }
 
 
@@ -137,8 +136,8 @@ COMPARISONS_IN = table(
     "Readings beside a standard, as their files give them.",
     {
         **_AS_WRITTEN,
-        "stated_uncertainty": _size("Of the instrument's figure.", "as `raw_unit`", 0, _ANY),
-        "stated_standard_uncertainty": _size("Of the standard's.", "as `standard_unit`", 0, _ANY),
+        "stated_uncertainty": bounded("Of the instrument's figure.", "as `raw_unit`", 0, _ANY),
+        "stated_standard_uncertainty": bounded("Of the standard's.", "as `standard_unit`", 0, _ANY),
         "evaluation": column(TEXT, "How to turn the rows into points.", one_of=_EVALUATIONS),
         **provenance(),
     },
@@ -166,24 +165,24 @@ COMPARISONS = table(
         "calibrated_on": _CALIBRATED_ON,
         "unit": _UNIT,
         "standard_value": column(
-            NUMBER, "The standard's result, at the instrument's level.", unit=_IN_UNIT
+            NUMBER, "The standard's result, at the instrument's level.", unit=IN_UNIT
         ),
         "height_correction": column(
             NUMBER,
             "The part of `standard_value` that is due to `below_standard_mm`.",
-            unit=_IN_UNIT,
+            unit=IN_UNIT,
         ),
         "indicated_value": column(
-            NUMBER, "The instrument's result, reduced but not calibrated.", unit=_IN_UNIT
+            NUMBER, "The instrument's result, reduced but not calibrated.", unit=IN_UNIT
         ),
-        "error": column(NUMBER, "`indicated_value` minus `standard_value`.", unit=_IN_UNIT),
-        "uncertainty": column(NUMBER, "Of `error`, expanded (k = 2).", unit=_IN_UNIT),
-        "standard_uncertainty": column(NUMBER, "The standard's share of it.", unit=_IN_UNIT),
-        "point": column(NUMBER, "The reading on the instrument's own scale.", unit=_IN_UNIT),
+        "error": column(NUMBER, "`indicated_value` minus `standard_value`.", unit=IN_UNIT),
+        "uncertainty": column(NUMBER, "Of `error`, expanded (k = 2).", unit=IN_UNIT),
+        "standard_uncertainty": column(NUMBER, "The standard's share of it.", unit=IN_UNIT),
+        "point": column(NUMBER, "The reading on the instrument's own scale.", unit=IN_UNIT),
         "correction": column(
             NUMBER,
             "What that reading lacks to reduce to `standard_value`; null if the row is not used.",
-            unit=_IN_UNIT,
+            unit=IN_UNIT,
         ),
         "flags": _FLAGS,
         "standard_flags": column(TEXT, "The same, for the standard.", required=True),
@@ -209,10 +208,10 @@ COMPARISON_RESULTS = table(
         "readings": column(INTEGER, "Pairs of readings that were used.", required=True),
         "points": column(INTEGER, "Different test points among them.", required=True),
         "unit": _UNIT,
-        "mean_error": column(NUMBER, "Instrument minus standard.", unit=_IN_UNIT, required=True),
-        "max_abs_error": column(NUMBER, "The largest error.", unit=_IN_UNIT, required=True),
+        "mean_error": column(NUMBER, "Instrument minus standard.", unit=IN_UNIT, required=True),
+        "max_abs_error": column(NUMBER, "The largest error.", unit=IN_UNIT, required=True),
         "hysteresis": column(
-            NUMBER, "The largest gap between the runs up and down at one point.", unit=_IN_UNIT
+            NUMBER, "The largest gap between the runs up and down at one point.", unit=IN_UNIT
         ),
         "standard_ratio": column(NUMBER, "How many times better the standard is."),
         "agrees": column(BOOLEAN, "Whether every error is within its uncertainty."),

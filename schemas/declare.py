@@ -13,6 +13,9 @@ BOOLEAN = pyarrow.bool_()
 DATE = pyarrow.date32()
 TIMESTAMP = pyarrow.timestamp("us")
 
+IN_UNIT = "as `unit`"
+PRECISIONS = ("day", "month", "year")
+
 Table = pa.DataFrameSchema
 Column = pa.Column
 
@@ -77,3 +80,8 @@ def provenance(*, required: bool = True) -> dict[str, Column]:
         "source_id": column(INTEGER, "The file it came from: see `sources`.", required=required),
         "line": column(INTEGER, "Its line or sheet row there, from 1.", required=required),
     }
+
+
+def bounded(description: str, unit: str, low: float, high: float) -> Column:
+    """Declare a number that may be left out, and else lies within limits."""
+    return column(NUMBER, description, unit=unit, between=(low, high))

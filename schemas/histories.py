@@ -3,8 +3,10 @@
 from schemas.declare import (
     BOOLEAN,
     DATE,
+    IN_UNIT,
     INTEGER,
     NUMBER,
+    PRECISIONS,
     TEXT,
     TIMESTAMP,
     column,
@@ -12,7 +14,6 @@ from schemas.declare import (
     table,
 )
 
-IN_UNIT = "as `unit`"
 INSTRUMENT = column(TEXT, "The instrument.", required=True)
 PART = column(
     TEXT, "The main or the auxiliary thermometer.", required=True, one_of=("main", "auxiliary")
@@ -20,7 +21,6 @@ PART = column(
 UNIT = column(TEXT, "`degC` or `hPa`; null if the instrument's kind is unknown.")
 LAB = column(TEXT, "Who calibrated.")
 CALIBRATED_ON = column(DATE, "The day, or the first day of the month or year.", required=True)
-PRECISIONS = ("day", "month", "year")
 CALIBRATION = {
     "instrument_id": INSTRUMENT,
     "part": PART,

@@ -1,10 +1,9 @@
 """Daily and monthly means, and trends. docs/exports.md gives the method."""
 
-from schemas.declare import BOOLEAN, DATE, INTEGER, NUMBER, TEXT, column, view
+from schemas.declare import BOOLEAN, DATE, IN_UNIT, INTEGER, NUMBER, TEXT, column, view
 from schemas.moments import OWNER, UNIQUE_READINGS
 from schemas.readings import STATISTICS
 
-_IN_UNIT = "as `unit`"
 _PER_DECADE = "`unit` per decade"
 _KEY = "station_id, instrument_id, variable, statistic, period_hours, unit"
 _SERIES = {
@@ -23,12 +22,12 @@ _SERIES = {
     "unit": column(TEXT, "The unit of the values.", required=True),
 }
 _VALUES = {
-    "value": column(NUMBER, "Before correction; null unless `complete`.", unit=_IN_UNIT),
-    "corrected_value": column(NUMBER, "After correction, of the same readings.", unit=_IN_UNIT),
+    "value": column(NUMBER, "Before correction; null unless `complete`.", unit=IN_UNIT),
+    "corrected_value": column(NUMBER, "After correction, of the same readings.", unit=IN_UNIT),
     "uncertainty": column(
         NUMBER,
         "Expanded (k = 2). The readings share their errors, so averaging does not shrink it.",
-        unit=_IN_UNIT,
+        unit=IN_UNIT,
     ),
     "flags": column(TEXT, "Every flag of the readings used, joined by commas.", required=True),
     "disputed": column(INTEGER, "Readings used that another row contradicts.", required=True),

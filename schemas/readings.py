@@ -1,9 +1,18 @@
 """Readings, as they come in and as they are published."""
 
 from schemas import barometers, comparisons, thermometers
-from schemas.declare import DATE, INTEGER, NUMBER, TEXT, TIMESTAMP, column, provenance, table
+from schemas.declare import (
+    DATE,
+    IN_UNIT,
+    INTEGER,
+    NUMBER,
+    TEXT,
+    TIMESTAMP,
+    column,
+    provenance,
+    table,
+)
 
-_IN_UNIT = "as `unit`"
 STATISTICS = ("point", "mean", "minimum", "maximum")
 
 SERIES = {
@@ -37,7 +46,7 @@ _BESIDE = {
     "published_value": column(
         NUMBER,
         "The file's own reduced value, where it also keeps the original reading.",
-        unit=_IN_UNIT,
+        unit=IN_UNIT,
     ),
 }
 _FLAGS = column(
@@ -63,26 +72,26 @@ READINGS = table(
     "Every accepted reading. `value` plus every `*_correction` is `corrected_value`.",
     {
         **_AS_READ,
-        "value": column(NUMBER, "`raw_value` in `unit`, before any correction.", unit=_IN_UNIT),
+        "value": column(NUMBER, "`raw_value` in `unit`, before any correction.", unit=IN_UNIT),
         "unit": column(
             TEXT, "The unit of `value` and of all that is derived from it.", one_of=("degC", "hPa")
         ),
         "zero_correction": column(
-            NUMBER, "The correction at 0 °C, or the index error, at this time.", unit=_IN_UNIT
+            NUMBER, "The correction at 0 °C, or the index error, at this time.", unit=IN_UNIT
         ),
         "scale_correction": column(
-            NUMBER, "The rest of the calibration curve at this reading.", unit=_IN_UNIT
+            NUMBER, "The rest of the calibration curve at this reading.", unit=IN_UNIT
         ),
         **thermometers.READING_COLUMNS,
         **barometers.READING_COLUMNS,
         **comparisons.READING_COLUMNS,
         "corrected_value": column(
-            NUMBER, "The best estimate; null, with a flag, if there is none.", unit=_IN_UNIT
+            NUMBER, "The best estimate; null, with a flag, if there is none.", unit=IN_UNIT
         ),
         "uncertainty": column(
             NUMBER,
             "Of `corrected_value`, expanded (k = 2).",
-            unit=_IN_UNIT,
+            unit=IN_UNIT,
             between=(0, float("inf")),
         ),
         **_BESIDE,
@@ -104,10 +113,8 @@ SERIES_MONTHS = table(
         "readings": column(INTEGER, "How many readings.", required=True),
         "corrected": column(INTEGER, "How many have a corrected value.", required=True),
         "rejected": column(INTEGER, "How many are flagged `rejected_instrument`.", required=True),
-        "mean_correction": column(
-            NUMBER, "Mean of `corrected_value` minus `value`.", unit=_IN_UNIT
-        ),
-        "mean_uncertainty": column(NUMBER, "Mean of `uncertainty`.", unit=_IN_UNIT),
+        "mean_correction": column(NUMBER, "Mean of `corrected_value` minus `value`.", unit=IN_UNIT),
+        "mean_uncertainty": column(NUMBER, "Mean of `uncertainty`.", unit=IN_UNIT),
     },
 )
 

@@ -3,6 +3,7 @@
 from schemas.declare import (
     BOOLEAN,
     DATE,
+    IN_UNIT,
     INTEGER,
     NUMBER,
     TEXT,
@@ -12,7 +13,7 @@ from schemas.declare import (
     table,
     view,
 )
-from schemas.histories import CALIBRATION, IN_UNIT, INSTRUMENT, UNIT
+from schemas.histories import CALIBRATION, INSTRUMENT, UNIT
 
 _REASON = column(TEXT, "The verdict in a sentence.", required=True)
 _LARGEST = column(NUMBER, "The largest correction, in size.", unit=IN_UNIT, required=True)

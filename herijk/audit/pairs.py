@@ -10,9 +10,10 @@ import pandas as pd
 
 from herijk.audit.recipes import Term
 from herijk.audit.search import ARITHMETIC, Explanation, Tolerance, explain
-from herijk.audit.series import Series, carries, numbers, originals_of
+from herijk.audit.series import Series, numbers, originals_of
 from herijk.flags.barometers import TEMPERATURE_REDUCED
 from herijk.flags.general import UNKNOWN_HOUR
+from herijk.flags.text import carries
 from herijk.formats.rounding import rounding_of_original
 
 _FEWEST_SHARED_TIMES = 10

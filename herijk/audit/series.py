@@ -12,6 +12,7 @@ from herijk.audit.recipes import Originals, Term
 from herijk.audit.search import ARITHMETIC, Tolerance
 from herijk.flags import Flag
 from herijk.flags import barometers as flag
+from herijk.flags.text import carries
 from herijk.formats.rounding import rounding_of_original, rounding_of_published
 from herijk.physics.gravity import STANDARD_GRAVITY, local_gravity
 
@@ -37,11 +38,6 @@ class Series:
     tolerance: Tolerance
     original_source_id: int | None = None
     """The file of the originals, if it is another."""
-
-
-def carries(rows: pd.DataFrame, mark: Flag) -> np.ndarray:
-    """Which rows carry a flag."""
-    return rows["flags"].str.contains(mark.name, regex=False).to_numpy(dtype=bool)
 
 
 def numbers(rows: pd.DataFrame, name: str) -> Floats:

@@ -1,19 +1,20 @@
 """The audit of an archive, as tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from herijk.arrays import Floats, Tables
+from herijk.arrays import Floats, Tables, rows_by
 from herijk.audit import wording
 from herijk.audit.pairs import observers_reductions
 from herijk.audit.register import register_faults
 from herijk.audit.search import Explanation, explain
-from herijk.audit.series import Series, carries, numbers, series_of
+from herijk.audit.series import Series, numbers, series_of
 from herijk.flags import barometers as flag
+from herijk.flags.text import carries
 
 _MISMATCHES = ("mistake", "unexplained")
 
@@ -109,7 +110,8 @@ def audit_reductions(tables: Tables, published: pd.DataFrame) -> Tables:
     audit = _Audit(dict(zip(sources["source_id"], sources["path"], strict=True)))
     points = tables["calibration_points"]
     with_auxiliary = set(points.loc[points["part"] == "auxiliary", "instrument_id"])
-    for barometer in _records(instruments[instruments["kind"] == "barometer"]):
+    barometers = instruments[instruments["kind"] == "barometer"]
+    for barometer in rows_by(barometers, "instrument_id").values():
         audit.findings += [
             _Finding(
                 kind,
@@ -125,7 +127,7 @@ def audit_reductions(tables: Tables, published: pd.DataFrame) -> Tables:
     if published.empty:
         return audit.tables()
 
-    stations = {row["station_id"]: row for row in _records(tables["stations"])}
+    stations: dict[Any, dict[str, Any]] = rows_by(tables["stations"], "station_id")
     manometers = instruments.loc[instruments["kind"] == "manometer", "instrument_id"]
     barometric = (published["unit"] == "hPa") & ~published["instrument_id"].isin(manometers)
     pressures = published[barometric & published["value"].notna()]
@@ -224,11 +226,6 @@ def _unit_misstated(series: Series) -> bool:
 def _median(values: Floats) -> float:
     known = values[~np.isnan(values)]
     return float(np.median(known)) if len(known) else np.nan
-
-
-def _records(table: pd.DataFrame) -> Iterator[dict[Any, Any]]:
-    for row in table.to_dict("records"):
-        yield {name: value for name, value in row.items() if not pd.isna(value)}
 
 
 def _typed(table: pd.DataFrame) -> pd.DataFrame:

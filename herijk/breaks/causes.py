@@ -9,7 +9,7 @@ import pandas as pd
 from herijk.arrays import Tables
 from herijk.breaks.sizes import Side, Step, step
 from herijk.breaks.tenures import TICK, Tenure, tenures
-from herijk.calibration.lives import period_end
+from herijk.calibration.lives import MAIN_REPAIRS, period_end
 from herijk.calibration.model import CorrectionModel, Models
 from herijk.kinds.registry import KINDS
 
@@ -112,7 +112,7 @@ def _dated_repairs(repairs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     """With the event, else the marked calibration, that records each."""
     shown = ["instrument_id", "time", "date_precision", "source_id", "line"]
     events = tables["events"]
-    events = events[events["event"].isin(["repaired", "element_replaced"])]
+    events = events[events["event"].isin(MAIN_REPAIRS)]
     records = pd.concat(
         [
             events.rename(columns={"date": "time"})[shown],

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from herijk.arrays import Floats
-from herijk.calibration.fleet import has_flag, trusted
+from herijk.calibration.fleet import trusted
 from herijk.calibration.lives import period_end, repairs_around
 from herijk.calibration.wording import dates_as_known
 from herijk.flags.calibration import CONSTANT_OUTLIER
 from herijk.flags.scans import SINGLE_DETERMINATION
+from herijk.flags.text import carries, union
 from herijk.settings.calibration import CalibrationSettings
 
 _SINGLE_WEIGHT = 0.4
@@ -50,7 +51,7 @@ def screen_constants(
         message=pd.array(messages, dtype="str"),
     )
     flags = [
-        ",".join(sorted({*text.split(","), CONSTANT_OUTLIER.name} - {""})) if is_off else text
+        union(text, CONSTANT_OUTLIER.name) if is_off else text
         for text, is_off in zip(constants["flags"].fillna("").tolist(), off, strict=True)
     ]
     usable = pd.array(trusted(constants) & ~off, dtype="boolean")
@@ -72,7 +73,7 @@ def _references(constants: pd.DataFrame, cuts: pd.DataFrame) -> Floats:
             strict=True,
         )
     )
-    weights = np.where(has_flag(constants["flags"], SINGLE_DETERMINATION), _SINGLE_WEIGHT, 1.0)
+    weights = np.where(carries(constants, SINGLE_DETERMINATION), _SINGLE_WEIGHT, 1.0)
     labs, values = constants["lab"].fillna("").tolist(), constants["value"].tolist()
     # The values of Q at several depths come from one sitting, and slip together.
     sittings: dict[tuple, dict[tuple, list[int]]] = defaultdict(lambda: defaultdict(list))

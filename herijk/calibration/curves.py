@@ -35,6 +35,11 @@ class Curves:
         """The number of points of each curve."""
         return np.diff(self.bounds)
 
+    @cached_property
+    def owner(self) -> Integers:
+        """For each row, its curve."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
     @property
     def low(self) -> Floats:
         """The lowest point of each curve."""
@@ -98,5 +103,4 @@ class Curves:
     def _index(self) -> tuple[Floats, Integers]:
         """The distinct points, and for each row a key that rises through curves and points."""
         distinct, rank = np.unique(self.points, return_inverse=True)
-        owner = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        return distinct, owner * len(distinct) + rank
+        return distinct, self.owner * len(distinct) + rank

@@ -47,11 +47,10 @@ def study_drift(series: Series, anomalies: Anomalies) -> tuple[pd.DataFrame, pd.
     errors = {
         "linear": trials.errors(trials.fraction),
         "step": trials.errors(np.zeros(len(at))),
-        "settling": np.zeros(len(at)),
+        "settling": by_constant[:, 0].copy(),
     }
     levels = [fleet.codes("family", "unit"), fleet.codes("instrument_group", "unit")]
     constant = np.zeros(len(fleet), dtype=np.int64)
-    errors["settling"][:] = by_constant[:, 0]
     evident = np.zeros(len(fleet), dtype=np.int64)
     for depth, least in enumerate((2, _ENOUGH)):
         for everyone, rows in _pooled(levels[depth], at, least):

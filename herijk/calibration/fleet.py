@@ -11,8 +11,8 @@ from herijk.arrays import Floats, Integers, Mask
 from herijk.calibration.clock import YEAR
 from herijk.calibration.curves import Curves
 from herijk.calibration.lives import period_end, repairs, repairs_around
-from herijk.flags import Flag
 from herijk.flags.scans import AFTER_REPAIR, REPORTED_WRONG, SUSPECT_CELL
+from herijk.flags.text import carries
 from herijk.settings.calibration import CalibrationSettings, KindRules
 
 KEY = ["instrument_id", "part", "calibrated_on", "date_precision", "lab"]
@@ -115,16 +115,9 @@ def as_list(column: pd.Series) -> list[Any]:
     ]
 
 
-def has_flag(flags: pd.Series, *wanted: Flag) -> Mask:
-    """The rows whose `flags` name any of these."""
-    codes, texts = pd.factorize(flags.fillna(""))
-    names = {flag.name for flag in wanted}
-    return np.array([bool(names & set(text.split(","))) for text in texts], dtype=bool)[codes]
-
-
 def trusted(table: pd.DataFrame) -> Mask:
     """The points or constants that neither their source nor the scan puts in doubt."""
-    return ~has_flag(table["flags"], REPORTED_WRONG, SUSPECT_CELL)
+    return ~carries(table, REPORTED_WRONG, SUSPECT_CELL)
 
 
 def curves_of(points: pd.DataFrame, calibration: Integers, count: int) -> Curves:
@@ -188,7 +181,7 @@ def gather(
 
 
 def _starred(points: pd.DataFrame) -> pd.DataFrame:
-    marked = has_flag(points["flags"], AFTER_REPAIR)
+    marked = carries(points, AFTER_REPAIR)
     if not marked.any():
         return points.iloc[:0]
     dates = points.assign(starred=marked).groupby(KEY[:4])["starred"].any().reset_index()

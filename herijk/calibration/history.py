@@ -118,5 +118,5 @@ def _lab_error(fleet: Fleet, anomalies: Anomalies) -> Floats:
     curves = fleet.curves
     middle, half = (curves.high + curves.low) / 2, (curves.high - curves.low) / 2
     slope = anomalies.tilt.offset / np.where(half > 0, half, 1)
-    owner = np.repeat(np.arange(len(fleet)), curves.sizes)
+    owner = curves.owner
     return anomalies.level.offset[owner] + slope[owner] * (curves.points - middle[owner])

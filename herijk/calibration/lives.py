@@ -10,6 +10,8 @@ _CUTS = {
     "element_replaced": ("main",),
     "auxiliary_replaced": ("auxiliary",),
 }
+MAIN_REPAIRS = tuple(event for event, parts in _CUTS.items() if "main" in parts)
+"""The events that start a new life for the main part."""
 _PART = ["instrument_id", "part"]
 
 

@@ -148,11 +148,16 @@ def _scatter(steps: Floats, years: Floats, asked: Floats, grain: float) -> Float
 
 def spread_of(values: Floats) -> float:
     """The standard deviation around 0, leaving out what is far off."""
-    scale = 1.4826 * float(np.median(np.abs(values)))
+    return _clip(values, 0.0)[1]
+
+
+def _clip(values: Floats, least: float) -> tuple[float, float, Mask]:
+    """Sigma clipping: the scale by the median, the scale that it ends at, and the values kept."""
+    first = scale = max(1.4826 * float(np.median(np.abs(values))), least)
     for _ in range(4):
-        kept = values[np.abs(values) <= _CLIP * scale]
-        scale = float(np.sqrt(np.mean(kept**2) / _CLIPPED_VARIANCE))
-    return scale
+        kept = np.abs(values) <= _CLIP * scale
+        scale = max(float(np.sqrt(np.mean(values[kept] ** 2) / _CLIPPED_VARIANCE)), least)
+    return first, scale, kept
 
 
 def _has_quiet_core(values: Floats, scale: float, grain: float) -> bool:
@@ -171,12 +176,7 @@ def _has_quiet_core(values: Floats, scale: float, grain: float) -> bool:
 
 def _clipped(values: Floats, grain: float) -> tuple[float, Mask]:
     """The scatter, and which steps count. Rounding sets a floor, even where all steps are 0."""
-    least = min(grain / 2, 1)
-    scale = max(1.4826 * float(np.median(np.abs(values))), least)
-    first = scale
-    for _ in range(4):
-        kept = np.abs(values) <= _CLIP * scale
-        scale = max(float(np.sqrt(np.mean(values[kept] ** 2) / _CLIPPED_VARIANCE)), least)
+    first, scale, kept = _clip(values, min(grain / 2, 1))
     if scale > 2.5 and _has_quiet_core(values, max(first, scale), grain):
         return 1.0, np.abs(values) <= _CLIP
     return scale, kept

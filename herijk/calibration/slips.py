@@ -158,7 +158,7 @@ def _furthest(fleet: Fleet) -> tuple[Integers, Floats, Floats]:
     """Per curve: the point whose omission straightens it most, how far that lies from the line
     through the others, and how far points usually do."""
     curves = fleet.curves
-    owner = np.repeat(np.arange(len(fleet)), curves.sizes)
+    owner = curves.owner
 
     def total(values: Floats) -> Floats:
         return curves.reduce(np.add, values)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from herijk.arrays import Integers
+from herijk.notation import symbol, written_date
 
 
 class Named(NamedTuple):
@@ -20,17 +21,13 @@ class Named(NamedTuple):
         """A size with its unit: to three decimals, or more if it would vanish."""
         text = f"{size:+.3f}" if abs(size) >= 0.0005 or size == 0 else f"{size:+.2g}"
         text = text if signed else text[1:]
-        return f"{text} {'°C' if self.unit == 'degC' else self.unit or ''}".strip()
+        return f"{text} {symbol(self.unit)}".strip()
 
 
 def dates_as_known(dates: pd.Series, precision: pd.Series) -> list[str]:
     """ISO dates, cut to the month or year where no more is known."""
-    lengths = {"month": 7, "year": 4}
     texts = np.datetime_as_string(dates.to_numpy("datetime64[us]"), "D").tolist()
-    return [
-        text[: lengths.get(known, 10)]
-        for text, known in zip(texts, precision.tolist(), strict=True)
-    ]
+    return list(map(written_date, texts, precision.fillna("").tolist()))
 
 
 def names_of(rows: pd.DataFrame) -> list[Named]:

@@ -10,6 +10,7 @@ from herijk.calibration.lives import period_end, repairs_around
 from herijk.flags import Flags
 from herijk.flags import thermometers as flag
 from herijk.flags.scans import SINGLE_DETERMINATION
+from herijk.flags.text import carries
 
 _LONG_AGO = np.datetime64("0001-01-01", "us")
 
@@ -59,7 +60,7 @@ class Determinations:
         V0 does not change with time (V-221 §10). NaN where there is none, or none is `wanted`.
         """
         values, life = self._for_rows("v0", rows, wanted, flags)
-        values["weak"] = values["flags"].str.contains(SINGLE_DETERMINATION.name)
+        values["weak"] = carries(values, SINGLE_DETERMINATION)
         best = values[values["weak"] == values.groupby("life")["weak"].transform("all")]
         found = best.groupby("life").agg(v0=("value", "median"), weak=("weak", "all")).reindex(life)
         flags.add(flag.WEAK_V0, found["weak"].to_numpy(bool, na_value=False))

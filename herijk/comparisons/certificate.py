@@ -7,8 +7,9 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from herijk.comparisons.lookup import Row, choose, listed, select, written_date
-from herijk.flags import ALL_FLAGS
+from herijk.comparisons.lookup import Row, choose, listed, select
+from herijk.flags import MEANINGS
+from herijk.notation import symbol, written_date
 from herijk.physics.units import PRESSURE_UNITS, hectopascals
 
 _THIS_ONE = "instrument_id = ? AND calibrated_on = ? AND lab IS NOT DISTINCT FROM ?"
@@ -144,10 +145,6 @@ def _figure(value: float | None, decimals: int, sign: str = "") -> str:
     return "" if value is None else f"{value:{sign}z.{decimals}f}"
 
 
-def _shown(unit: str | None) -> str:
-    return {"degC": "°C", "degF": "°F"}.get(unit or "", unit or "")
-
-
 def _headline(verdict: Row, result: Row) -> str:
     if verdict.get("passed_strict") is None:
         by_agreement = {True: "Reads true", False: "Needs its corrections", None: "No verdict"}
@@ -158,7 +155,7 @@ def _headline(verdict: Row, result: Row) -> str:
 
 
 def _result(result: Row, verdict: Row, decimals: int) -> list[str]:
-    unit, mean = _shown(result["unit"]), result["mean_error"]
+    unit, mean = symbol(result["unit"]), result["mean_error"]
     judged = verdict.get("passed_strict") is not None
     lines = [verdict["reason"]] if judged else []
     sentence = f"It reads {_figure(abs(mean), decimals)} {unit} too {'high' if mean > 0 else 'low'}"
@@ -185,17 +182,17 @@ def _readings(rows: Sequence[Row], unit: str, decimals: int) -> Figures:
 
     days = [written_date(row["date"], row["date_precision"]) for row in rows]
     read = [
-        "" if row["reading"] is None else f"{row['reading']:.8g} {_shown(row['raw_unit'])}"
+        "" if row["reading"] is None else f"{row['reading']:.8g} {symbol(row['raw_unit'])}"
         for row in rows
     ]
     columns = {
         ("Date", ""): days if len(set(days)) > 1 else [],
         ("Run", ""): [row["direction"] or "" for row in rows],
         ("Reading", ""): read,
-        ("Standard", _shown(unit)): figures("standard_value"),
-        ("Instrument", _shown(unit)): figures("indicated_value"),
-        ("Error", _shown(unit)): figures("error", "+"),
-        ("Uncertainty", _shown(unit)): figures("uncertainty"),
+        ("Standard", symbol(unit)): figures("standard_value"),
+        ("Instrument", symbol(unit)): figures("indicated_value"),
+        ("Error", symbol(unit)): figures("error", "+"),
+        ("Uncertainty", symbol(unit)): figures("uncertainty"),
         ("Remark", ""): ["not used" if row["correction"] is None else "" for row in rows],
     }
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}
@@ -218,7 +215,7 @@ def _corrections(points: Sequence[Row], result: Row, register: Mapping[str, Row]
     return Figures(
         "Corrections",
         f"Add the correction to the reading, and then reduce it. {between}".strip(),
-        [(name, _shown(unit)) for name in ("Reading", "Correction", "Uncertainty")],
+        [(name, symbol(unit)) for name in ("Reading", "Correction", "Uncertainty")],
         [[_figure(row[name], decimals, sign) for name, sign in names.items()] for row in scaled],
     )
 
@@ -235,11 +232,10 @@ def _remarks(db: DuckDBPyConnection, result: Row, rows: Sequence[Row]) -> list[s
         for row in found
         if row["kind"] in _OF_A_COMPARISON and (row["source_id"], row["line"]) in places
     ]
-    meanings = {flag.name: flag.meaning for flag in ALL_FLAGS}
     for column, whose in (("flags", "Instrument"), ("standard_flags", "Standard")):
         used = (row[column] for row in rows if row["correction"] is not None)
         names = sorted({name for text in used for name in text.split(",") if name})
-        remarks += [f"{whose}: {meanings.get(name, name)}" for name in names]
+        remarks += [f"{whose}: {MEANINGS.get(name, name)}" for name in names]
     return [remark.replace("`", "") for remark in remarks]
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from herijk.comparisons.curves import Outcome, Pairs
-from herijk.flags import ALL_FLAGS, barometers, general, manometers
+from herijk.flags import MEANINGS, barometers, general, manometers
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.kinds.manometer_register import IncompleteError, describe
 from herijk.settings.manometers import ManometerSettings
 
-_MEANINGS = {flag.name: flag.meaning for flag in ALL_FLAGS}
 _REMEDIES = {
     general.UNKNOWN_KIND.name: "It is not in the register: add it, with its kind.",
     general.WRONG_UNIT.name: (
@@ -63,7 +62,7 @@ def _reason(flags: str, standard_flags: str, standard_value: float) -> str:
     of_standard = np.isnan(standard_value) and manometers.UNLIKE_INSTRUMENTS.name not in flags
     names = (standard_flags if of_standard else flags).split(",")
     told = [name for name in names if name and name not in _HARMLESS]
-    causes = " ".join(f"{name}: {_REMEDIES.get(name, _MEANINGS[name])}" for name in told)
+    causes = " ".join(f"{name}: {_REMEDIES.get(name, MEANINGS[name])}" for name in told)
     return f"The {'standard' if of_standard else 'instrument'} has {causes}"
 
 

@@ -2,16 +2,14 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from herijk.errors import HerijkError
+from herijk.notation import written_date
 
 Row = Mapping[str, Any]
-
-_DATE_LENGTH = {"day": 10, "month": 7, "year": 4}
 
 
 def select(db: DuckDBPyConnection, query: str, parameters: Sequence[Any] = ()) -> list[Row]:
@@ -71,8 +69,3 @@ def listed(results: Sequence[Row]) -> str:
         + (f" ({row['lab']})" if row["lab"] else "")
         for row in results
     )
-
-
-def written_date(day: date, precision: str) -> str:
-    """A date, as far as it is known."""
-    return day.isoformat()[: _DATE_LENGTH[precision]]

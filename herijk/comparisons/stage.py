@@ -7,22 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from herijk.arrays import Mask, Tables
+from herijk.arrays import Mask, Tables, rows_by
+from herijk.calibration.lives import MAIN_REPAIRS
 from herijk.calibration.model import CorrectionModel
 from herijk.calibration.records import complete
 from herijk.calibration.stage import models_of
 from herijk.comparisons import findings
 from herijk.comparisons.curves import Pairs, evaluate
-from herijk.comparisons.pairs import Laboratory, Register, reduce_pairs
+from herijk.comparisons.pairs import Laboratory, reduce_pairs
 from herijk.flags import Flag
 from herijk.flags.manometers import COPIED_ROW, GROSS_ERROR
+from herijk.flags.text import carries, union
 from herijk.settings import Settings
 
 _ONE_COMPARISON = ["instrument_id", "calibrated_on", "lab"]
 _LABELS = [*_ONE_COMPARISON, "date_precision", "station_id"]
 _ORIGIN = ["source_id", "line"]
 _LONGEST_PAUSE = np.timedelta64(90, "D")
-_FRESH_START = ("repaired", "element_replaced")
 _WORKING = ["stated_uncertainty", "stated_standard_uncertainty", "evaluation"]
 _WORKING += ["own_uncertainty", "gain"]
 
@@ -41,7 +42,7 @@ def evaluate_comparisons(tables: Tables, settings: Settings) -> Tables:
     """The published comparison tables, their findings, and the calibration points they give."""
     harvest = _Harvest()
     register = tables["instruments"]
-    for instrument in _by_id(register[register["kind"] == "manometer"], "instrument_id").values():
+    for instrument in rows_by(register[register["kind"] == "manometer"], "instrument_id").values():
         for remark in findings.on_the_register(instrument):
             harvest.findings.append({"instrument_id": instrument["instrument_id"]} | vars(remark))
     if len(tables["comparisons"]):
@@ -70,8 +71,8 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
             histories[standard] = _history(standard, tables, settings, harvest)
         return histories[standard]
 
-    instruments = _by_id(register[named], "instrument_id")
-    lab = Laboratory(instruments, _by_id(tables["stations"], "station_id"), history_of, settings)
+    instruments = rows_by(register[named], "instrument_id")
+    lab = Laboratory(instruments, rows_by(tables["stations"], "station_id"), history_of, settings)
     written = tables["calibration_points"]
     written = written[written["instrument_id"].isin(instruments) & (written["part"] == "main")]
     certified = set(map(_key, written[_ONE_COMPARISON].drop_duplicates().to_dict("records")))
@@ -81,7 +82,7 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
         reduced = _leave_out(reduced, GROSS_ERROR, _gross(reduced, settings.manometers.gross_error))
         harvest.comparisons.append(reduced)
         pairs, labels = Pairs.of(reduced), reduced[_LABELS].to_dict("records")
-        original = ~reduced["flags"].str.contains(COPIED_ROW.name).to_numpy(bool)
+        original = ~carries(reduced, COPIED_ROW)
         groups = reduced.groupby(_ONE_COMPARISON, dropna=False).ngroup().to_numpy()
         for group in np.unique(groups[original]):
             at = np.flatnonzero(original & (groups == group))
@@ -93,13 +94,6 @@ def _work_out(tables: Tables, settings: Settings, harvest: _Harvest) -> None:
 
 def _key(row: Mapping[Any, Any]) -> tuple[Any, ...]:
     return tuple(None if pd.isna(row[name]) else row[name] for name in _ONE_COMPARISON)
-
-
-def _by_id(table: pd.DataFrame, key: str) -> Register:
-    return {
-        row[key]: {str(name): value for name, value in row.items() if not pd.isna(value)}
-        for row in table.to_dict("records")
-    }
 
 
 def _standards_first(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -150,7 +144,7 @@ def _last_days(rows: pd.DataFrame, events: pd.DataFrame) -> pd.Series:
     if numbered.empty:
         return rows["date"]
     mine = events["instrument_id"].eq(rows["instrument_id"].iloc[0])
-    repairs = np.sort(events["date"][mine & events["event"].isin(_FRESH_START)].to_numpy())
+    repairs = np.sort(events["date"][mine & events["event"].isin(MAIN_REPAIRS)].to_numpy())
     life = np.searchsorted(repairs, numbered["date"].to_numpy(), side="right")
     keys = [numbered["test"], numbered["lab"], pd.Series(life, numbered.index)]
     pause = numbered["date"].groupby(keys, dropna=False).diff() > _LONGEST_PAUSE
@@ -171,7 +165,7 @@ def _copies(rows: pd.DataFrame) -> Mask:
 def _leave_out(rows: pd.DataFrame, flag: Flag, where: Mask) -> pd.DataFrame:
     if not where.any():
         return rows
-    flagged = [",".join(sorted({*text.split(","), flag.name} - {""})) for text in rows["flags"]]
+    flagged = [union(text, flag.name) for text in rows["flags"]]
     return rows.assign(
         flags=rows["flags"].mask(where, np.array(flagged)),
         correction=rows["correction"].mask(where),

@@ -1,7 +1,8 @@
 """All that the archive holds on an instrument or a station."""
 
 from herijk.explain.output import Output, Row
-from herijk.explain.text import joined, number, section, sentence, symbol, table, titled, when
+from herijk.explain.text import joined, number, section, sentence, table, titled, when
+from herijk.notation import symbol
 
 _MOST_FINDINGS = 50
 _CALIBRATION = ("part", "calibrated_on", "date_precision", "lab")

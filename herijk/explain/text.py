@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
+from herijk.notation import symbol, written_date
 from herijk.terminal import plain
 
 _WIDTH = 100
@@ -65,11 +66,6 @@ def number(value: float | None, decimals: int = 3, sign: str = "") -> str:
     return f"{value:{sign}.2g}" if vanishes else f"{value:{sign}z.{decimals}f}"
 
 
-def symbol(unit: str | None) -> str:
-    """A unit as people write it."""
-    return {"degC": "°C", "degF": "°F", None: ""}.get(unit, str(unit))
-
-
 def titled(title: str, unit: str | None) -> str:
     """A title with the unit of the numbers under it."""
     return f"{title}, in {symbol(unit)}" if unit else title
@@ -79,7 +75,6 @@ def when(time: date | datetime | None, precision: str | None = None) -> str:
     """A date as well as it is known, or a time without its trailing zeros."""
     if time is None:
         return ""
-    text = str(time)
     if isinstance(time, datetime):
-        return text.removesuffix(" 00:00:00").removesuffix(":00")
-    return text[: {"year": 4, "month": 7}.get(precision or "", 10)]
+        return str(time).removesuffix(" 00:00:00").removesuffix(":00")
+    return written_date(time, precision)

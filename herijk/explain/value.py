@@ -7,11 +7,12 @@ from herijk.explain.basis import Grounds, budget, calibration_table, grounds_of
 from herijk.explain.history import register_entry
 from herijk.explain.output import Output, Row
 from herijk.explain.readings import CALIBRATION_TERMS, deployment_at, moment_of
-from herijk.explain.text import joined, number, section, sentence, symbol, table, titled, when
-from herijk.flags import ALL_FLAGS
+from herijk.explain.text import joined, number, section, sentence, table, titled, when
+from herijk.flags import MEANINGS
 from herijk.flags.barometers import ALREADY_CALIBRATED, GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.thermometers import NO_AUXILIARY_READING
 from herijk.kinds.barometer_register import describe, station_gravity
+from herijk.notation import symbol
 
 _KEYTE = ("corrected_auxiliary", "water_temperature", "v0", "k")
 
@@ -39,8 +40,7 @@ def value_terms(output: Output, reading: Row, model: CorrectionModel | None) -> 
         for term in budget(output, reading, instrument, grounds)
         if term.combined != "neglected"
     ]
-    meanings = {flag.name: flag.meaning for flag in ALL_FLAGS}
-    flags = [f"{name}: {meanings.get(name, '')}" for name in reading["flags"].split(",") if name]
+    flags = [f"{name}: {MEANINGS.get(name, '')}" for name in reading["flags"].split(",") if name]
     errata = [
         *output.errata("bottle_thermometers" if "cast_id" in reading else "readings", [reading]),
         *output.errata(

@@ -13,7 +13,7 @@ from herijk.exports.folder import Exported, Folder
 from herijk.exports.raw_neighbours import admit_raw_series
 from herijk.exports.request import CAUSES, Format, Request, Step
 from herijk.exports.selection import Selection
-from herijk.flags import ALL_FLAGS
+from herijk.flags import MEANINGS
 from herijk.store.engine import cores, literal
 from herijk.store.layout import PARQUET, WORK
 from herijk.store.output import open_output
@@ -88,7 +88,7 @@ def _check(kind: Format, request: Request) -> None:
                 choices = ", ".join(allowed)
                 raise HerijkError(f'{option} cannot be "{text}" here. Use: {choices}.')
     for name in request.without:
-        if name not in {flag.name for flag in ALL_FLAGS}:
+        if name not in MEANINGS:
             raise HerijkError(f'--without takes a flag, and "{name}" is none.')
     is_whp, homogenises = kind == Format.WHP, kind in (Format.CLIMATOL, Format.RHTESTS)
     for option, is_given, applies in (

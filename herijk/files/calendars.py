@@ -1,5 +1,7 @@
 """From year, month and day to a date, in either calendar."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,7 @@ FIRST_YEAR, LAST_YEAR = 1400, 2200
 
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _JULIAN_DAY_OF_1970 = 2440588
+_Years = TypeVar("_Years", int, np.ndarray)
 
 
 def days_since_1970(
@@ -31,3 +34,12 @@ def days_since_1970(
     number = d + (153 * months + 2) // 5 + 365 * years + years // 4
     number += -32083 if julian else years // 400 - years // 100 - 32045
     return np.where(exists, number - _JULIAN_DAY_OF_1970, 0), exists
+
+
+def full_year(short: _Years, first_year: int) -> _Years:
+    """The first year from `first_year` on that ends in these two digits.
+
+    >>> full_year(55, 1950), full_year(5, 1950)
+    (1955, 2005)
+    """
+    return first_year + (short - first_year) % 100

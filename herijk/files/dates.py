@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from herijk.arrays import Mask
-from herijk.files.calendars import FIRST_YEAR, LAST_YEAR, days_since_1970
+from herijk.files.calendars import FIRST_YEAR, LAST_YEAR, days_since_1970, full_year
 from herijk.files.parsed import (
     Cells,
     Parsed,
@@ -100,7 +100,7 @@ def parse_days(
         undecided = open_order & (short | (day != month))
         undecided &= (settled is None) | ((settled == "ymd") & ~short)
         if first_year is not None:
-            year = np.where(short, first_year + (year - first_year) % 100, year)
+            year = np.where(short, full_year(year, first_year), year)
         numbers, exists = days_since_1970(year, month, day, julian)
         swapped = open_order & ~exists & days_since_1970(year, day, month, julian)[1]
         undecided &= exists | swapped | short

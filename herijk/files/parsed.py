@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.arrays import Mask
+from herijk.arrays import Mask, repeated
 
 Cells: TypeAlias = pa.Array | Sequence[str]
 
@@ -77,11 +77,6 @@ def distinct(cells: Cells) -> pa.DictionaryArray:
     if len(text) > 1 and text[0] == text[-1] and pc.all(pc.equal(text, text[0])).as_py():
         return repeated(text[0].as_py(), len(text))
     return text.dictionary_encode()
-
-
-def repeated(text: str, size: int) -> pa.DictionaryArray:
-    """A column that holds `text` throughout."""
-    return pa.DictionaryArray.from_arrays(np.zeros(size, np.int32), [text], safe=False)
 
 
 def by_distinct(cells: Cells, parse: Callable[[pa.StringArray], Parsed]) -> Parsed:

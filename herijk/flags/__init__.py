@@ -11,5 +11,6 @@ ALL_FLAGS: tuple[Flag, ...] = tuple(
         if isinstance(value, Flag)
     )
 )
+MEANINGS = {flag.name: flag.meaning for flag in ALL_FLAGS}
 
-__all__ = ["ALL_FLAGS", "Flag", "Flags"]
+__all__ = ["ALL_FLAGS", "MEANINGS", "Flag", "Flags"]

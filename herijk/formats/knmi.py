@@ -95,8 +95,7 @@ def _read(hourly: bool, sheet: Sheet) -> Iterator[Batch]:
 def _batch(sheet: Sheet, block: Block, names: list[str], series: dict[str, _Series]) -> Batch:
     cells = dict(zip(names, block.columns, strict=True))
     faulty_rows = Rejects(block.lines, block.written)
-    message = "The row starts with #, and is not used. Remove the # or the row."
-    faulty_rows.add(block.comments(), None, "commented_out", message)
+    faulty_rows.add_comments(block)
     faulty_rows.add_misshapen(block, len(names))
     faulty_rows.add(_is(cells[STATION], ""), STATION, "missing_cell", "Fill in the station.")
     ends = _ends(sheet, block.lines, cells, faulty_rows)

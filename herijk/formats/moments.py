@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from herijk.arrays import Mask
 from herijk.errors import InputError
+from herijk.files.calendars import full_year
 from herijk.files.dates import from_parts, parse_days, split_clock
 from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import Parsed, as_text, by_distinct, faults_of, mask, matches
@@ -26,7 +27,6 @@ from herijk.files.times import (
 )
 from herijk.formats.conventions import Conventions
 from herijk.formats.heading import Place, Plan
-from herijk.settings.hints import offset_seconds
 
 _PATTERN = re.compile(r"(?i)[ymdjthsu]{1,4}(?:[-/.:\sT]*[ymdjthsu]{1,4})*|iso[- ]?(?:8601)?|ts")
 
@@ -84,7 +84,7 @@ class Moments:
         )
         short = (year >= 0) & (year < 100)
         if (first := self._hints.first_year) is not None:
-            year, short = np.where(short, first + (year - first) % 100, year), short & False
+            year, short = np.where(short, full_year(year, first), year), short & False
         no_day = np.isnan(day)
         no_month = np.isnan(month) & no_day
         dates = from_parts(
@@ -172,12 +172,8 @@ class Moments:
                 "has more than one of utc_offset, mean_time_longitude and time_zone, from "
                 "different patterns in herijk.toml. Narrow the patterns.",
             )
-        if hints.utc_offset is not None:
-            return offset_seconds(hints.utc_offset)
-        if hints.mean_time_longitude is not None:
-            return round(hints.mean_time_longitude * 240)
-        if hints.time_zone is not None:
-            return hints.time_zone
+        if hints.clocks:
+            return hints.zone
         for place in places:
             if place.unit is None:
                 continue

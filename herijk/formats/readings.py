@@ -4,7 +4,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.files.parsed import as_text, mask, repeated
+from herijk.arrays import repeated
+from herijk.files.parsed import as_text, mask
 from herijk.flags import Flags
 from herijk.flags.barometers import GRAVITY_REDUCED, TEMPERATURE_REDUCED
 from herijk.flags.general import UNKNOWN_HOUR

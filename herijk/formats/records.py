@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.arrays import Integers, Mask
+from herijk.arrays import Integers, Mask, repeated
 from herijk.errors import InputError
 from herijk.files.errata import arrivals
 from herijk.files.numbers import parse_integers, parse_numbers
-from herijk.files.parsed import Parsed, as_text, mask, repeated
+from herijk.files.parsed import Parsed, as_text, mask
 from herijk.files.sheet import Block, Sheet
 from herijk.files.words import (
     KNOWN_UNITS,
@@ -100,12 +100,7 @@ class RecordReader:
         """The records of the next block."""
         titles = {name: place.title for name, place in self._plan.places.items()}
         records = Records(self._sheet, block.lines, Rejects(block.lines, block.written), titles)
-        records.reject(
-            block.comments(),
-            None,
-            "commented_out",
-            "The row starts with #, and is not used. Remove the # or the row.",
-        )
+        records.rejects.add_comments(block)
         records.rejects.add_misshapen(block, self._body.width, self._body.fewest)
         cells = {name: self._cells(block, name, records) for name in self._plan.places}
         for column in self._layout.columns:

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import pyarrow as pa
-
 from herijk.errors import InputError
 from herijk.files.errata import Erratum, dropped_cells
 from herijk.files.opening import Ignored, Opened, open_file
-from herijk.files.sheet import Sheet
+from herijk.files.sheet import Sheet, written_from
 from herijk.formats import (
     calibrations,
     casts,
@@ -75,7 +73,7 @@ def _batches(format: Format, sheet: Sheet) -> Iterator[Batch]:
     except OSError as error:
         raise InputError(sheet.path, f"cannot be read ({error.strerror or error}).") from None
     if len(dropped := dropped_cells(sheet.errata)):
-        yield Batch(len(dropped), {}, lambda lines: pa.nulls(len(lines), pa.string()), dropped)
+        yield Batch(len(dropped), {}, written_from([]), dropped)
 
 
 def _unreadable(error: InputError) -> Source:

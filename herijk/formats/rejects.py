@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from herijk.arrays import Integers, Mask
 from herijk.files.parsed import Parsed, as_text
-from herijk.files.sheet import Block, written_from
+from herijk.files.sheet import Block
 from herijk.formats.source import REJECTS
 
-__all__ = ["Rejects", "written_from"]
+__all__ = ["Rejects"]
 
 _QUOTED_LENGTH = 80
 
@@ -47,6 +47,11 @@ class Rejects:
             quoted = pc.utf8_slice_codeunits(as_text(cells.take(new)), 0, _QUOTED_LENGTH)
             messages = pc.binary_join_element_wise('"', quoted, f'" {message}', "")
         self._note(new, column_name, rule, messages)
+
+    def add_comments(self, block: Block) -> None:
+        """Reject the rows of data that are commented out."""
+        message = "The row starts with #, and is not used. Remove the # or the row."
+        self.add(block.comments(), None, "commented_out", message)
 
     def add_misshapen(self, block: Block, width: int, fewest: int | None = None) -> None:
         """Reject the rows with more than `width` fields, or fewer than `fewest` (or `width`)."""

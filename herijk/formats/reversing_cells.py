@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from herijk.files.calendars import full_year
 from herijk.files.dates import parse_dates
 from herijk.flags.marks import Flag
 from herijk.flags.scans import AFTER_REPAIR, REPORTED_WRONG, SINGLE_DETERMINATION
@@ -196,7 +197,7 @@ def _with_full_year(text: str, first_year: int | None) -> str | None:
     if short and not re.search(_YEAR, text):
         year = int(short[1])
         if first_year is not None:
-            year = first_year + (year - first_year) % 100
+            year = full_year(year, first_year)
         elif year in _SURE_SHORT_YEARS:
             year += 1900
         else:

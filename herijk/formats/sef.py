@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.arrays import Floats
+from herijk.arrays import Floats, repeated
 from herijk.errors import InputError
 from herijk.files.headers import header_key
 from herijk.files.numbers import parse_numbers
-from herijk.files.parsed import matches, repeated
-from herijk.files.sheet import Block, Sheet, field_count
+from herijk.files.parsed import matches
+from herijk.files.sheet import Block, Sheet, field_count, written_from
 from herijk.flags import Flags
 from herijk.flags.barometers import (
     ALREADY_CALIBRATED,
@@ -90,7 +90,7 @@ def _read(sheet: Sheet) -> Iterator[Batch]:
         yield Batch(len(block), {"readings": table}, block.written, rejects.table(), implied)
         implied, previous = {}, when.last
     if implied:
-        yield Batch(0, {}, lambda lines: pa.nulls(len(lines), pa.string()), implied=implied)
+        yield Batch(0, {}, written_from([]), implied=implied)
 
 
 def _known(sheet: Sheet, header: Header) -> Known:

@@ -13,7 +13,7 @@ from herijk.files.numbers import parse_numbers
 from herijk.files.parsed import MISSING_MARKS, Parsed
 from herijk.files.times import Clocks, at_clock
 from herijk.formats.rejects import Rejects
-from herijk.settings.hints import FileHints, offset_seconds
+from herijk.settings.hints import FileHints
 
 _HOUR = np.timedelta64(3600_000_000, "us")
 _PERIOD = re.compile(r"(?P<previous>p)?\s*(?P<count>\d+(?:\.\d+)?)?\s*(?P<unit>[a-z]*)")
@@ -95,9 +95,7 @@ def read_times(
 
 def _in_utc(day: Times, clock: Floats, hints: FileHints, rejects: Rejects) -> Times:
     """SEF is in UTC, but a hint may say that a file is not."""
-    ahead = offset_seconds(hints.utc_offset) if hints.utc_offset else 0
-    zone = hints.time_zone or ahead or round(240 * (hints.mean_time_longitude or 0))
-    if not zone:
+    if not (zone := hints.zone):
         return day + _span(np.nan_to_num(clock))
     dates = pa.array(day.astype("datetime64[D]"))
     clocks = Clocks(np.round(clock * 3600), np.where(np.isnan(clock), 0, np.nan))

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from herijk.arrays import Floats, Mask, Times
+from herijk.arrays import Floats, Mask, Times, repeated
 from herijk.errors import InputError
 from herijk.files.numbers import parse_numbers
-from herijk.files.parsed import mask, repeated
+from herijk.files.parsed import mask
 from herijk.files.sheet import Sheet
 from herijk.flags import Flags
 from herijk.flags.thermometers import SIAM_FATAL, SIAM_SUSPECT

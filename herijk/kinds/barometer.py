@@ -34,11 +34,11 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
     unit = stated or "hPa"
     if unit not in PRESSURE_UNITS:
         flags.add(WRONG_UNIT)
-        return _uncorrected(unit, np.full(size, np.nan), flags)
+        return Corrected.not_at_all(unit, np.full(size, np.nan), flags)
     value = hectopascals(readings.raw_value, unit)
     if not _is_barometric(readings, setup):
         flags.add(UNCALIBRATED, ~np.isnan(value))
-        return _uncorrected(unit, value, flags)
+        return Corrected.not_at_all(unit, value, flags)
 
     described = Described(None)
     if readings.variable != AT_SEA_LEVEL:
@@ -46,7 +46,7 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
     refused = _screen(value, stated is not None, readings, setup, flags)
     if described.fault:
         flags.add(flag.BAROMETER_INCOMPLETE)
-        return _uncorrected(unit, value, flags)
+        return Corrected.not_at_all(unit, value, flags)
 
     terms, variance = _calibration(value, readings, setup, described.mercury is not None, flags)
     if described.mercury is not None:
@@ -67,12 +67,6 @@ def correct(readings: Readings, setup: Setup) -> Corrected:
     return Corrected(
         unit, value, terms, uncertainty, flags, _at_sea_level(corrected, readings, setup, flags)
     )
-
-
-def _uncorrected(unit: str, value: Floats, flags: Flags) -> Corrected:
-    nothing = np.full(len(value), np.nan)
-    terms = dict.fromkeys(("zero_correction", "scale_correction"), nothing)
-    return Corrected(unit, value, terms, nothing, flags)
 
 
 def _is_barometric(readings: Readings, setup: Setup) -> bool:

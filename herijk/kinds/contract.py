@@ -65,6 +65,13 @@ class Corrected:
     extra: Mapping[str, Floats] = field(default_factory=dict)
     """Other numeric columns of `readings`, such as `sea_level_pressure`."""
 
+    @classmethod
+    def not_at_all(cls, raw_unit: str | None, value: Floats, flags: Flags) -> "Corrected":
+        """The answer for readings that may have a value, but no corrected one."""
+        nothing = np.full(len(value), np.nan)
+        terms = dict.fromkeys(("zero_correction", "scale_correction"), nothing)
+        return cls(raw_unit, value, terms, nothing, flags)
+
 
 @dataclass(frozen=True)
 class Constant:

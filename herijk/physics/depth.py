@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from herijk.arrays import Floats
+from herijk.physics.gravity import STANDARD_GRAVITY
 
 __all__ = [
     "STANDARD_OCEAN",
@@ -20,7 +21,6 @@ __all__ = [
 DEEPEST = 11_000.0
 """No sea is deeper, in m."""
 
-_STANDARD_GRAVITY = 9.80665
 _GRID = np.linspace(0.0, DEEPEST, 2201)
 # Mean density changes by 0.2 % per 1000 m, so each round gains about two digits.
 _ROUNDS = 5
@@ -104,7 +104,7 @@ def sea_pressure(
     980.665
     """
     head = np.asarray(depth, dtype=float) - gravity_term(depth, latitude)
-    return _STANDARD_GRAVITY * mean_density(depth, water) * head / 10_000
+    return STANDARD_GRAVITY * mean_density(depth, water) * head / 10_000
 
 
 @lru_cache(maxsize=256)
@@ -117,5 +117,5 @@ def _mean_densities(water: WaterColumn) -> Floats:
     for _ in range(3):
         density = gsw.rho_t_exact(salinity, temperature, pressure)
         load = np.cumsum((density[1:] + density[:-1]) / 2 * np.diff(_GRID))
-        pressure = np.append(0.0, _STANDARD_GRAVITY * load / 10_000)
+        pressure = np.append(0.0, STANDARD_GRAVITY * load / 10_000)
     return np.append(density[0], load / _GRID[1:])

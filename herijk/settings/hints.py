@@ -10,10 +10,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from herijk.settings.section import Section
 
-__all__ = ["FileHints", "Observation", "offset_seconds"]
+__all__ = ["FileHints", "Observation"]
 
 
-def offset_seconds(text: str) -> int:
+def _offset_seconds(text: str) -> int:
     """An offset from UTC such as "+00:19:32", in seconds."""
     found = re.fullmatch(r"([+-])(0?\d|1[0-4])(?::?([0-5]\d)(?::([0-5]\d))?)?", text)
     if found is None:
@@ -23,7 +23,7 @@ def offset_seconds(text: str) -> int:
 
 
 def _offset(text: str) -> str:
-    offset_seconds(text)
+    _offset_seconds(text)
     return text
 
 
@@ -175,6 +175,12 @@ class FileHints(Observation):
         """How many of the hints say what the file's clock is."""
         clocks = (self.utc_offset, self.mean_time_longitude, self.time_zone)
         return sum(clock is not None for clock in clocks)
+
+    @property
+    def zone(self) -> int | str:
+        """The file's clock: the name of its zone, or seconds ahead of UTC. 0 without a hint."""
+        ahead = _offset_seconds(self.utc_offset) if self.utc_offset else 0
+        return self.time_zone or ahead or round(240 * (self.mean_time_longitude or 0))
 
     @model_validator(mode="after")
     def _one_clock(self) -> "FileHints":

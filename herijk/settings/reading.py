@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 
 from herijk.errors import InputError
 from herijk.settings.model import SETTINGS_FILE, Settings
+from herijk.settings.section import model_in
 
 __all__ = ["load_settings"]
 
@@ -123,18 +124,11 @@ def _model_at(keys: _Keys) -> type[BaseModel]:
     remaining = list(keys)
     while remaining:
         field = model.model_fields.get(str(remaining.pop(0)))
-        if field is not None and (inner := _model_in(field.annotation)) is not None:
+        if field is not None and (inner := model_in(field.annotation)) is not None:
             model = inner
             if inner is not field.annotation and type(None) not in get_args(field.annotation):
                 remaining = remaining[1:]
     return model
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if not get_args(annotation):
-        is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)
-        return annotation if is_model else None
-    return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
 def _written_keys(content: Any, keys: _Keys) -> list[str | int]:

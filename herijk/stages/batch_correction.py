@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from herijk.arrays import Floats, Mask
+from herijk.arrays import Floats, Mask, repeated
 from herijk.flags import Flags, general
 from herijk.flags.calibration import REJECTED_INSTRUMENT
 from herijk.kinds.contract import Corrected, Kind, Readings, Setup
@@ -15,7 +15,6 @@ from herijk.stages.attached import Temperatures
 from herijk.stages.months import TALLY, tally
 from herijk.stages.scene import Scene, half_period
 from herijk.stages.series import Rows, Series, split_series, within
-from herijk.store.tables import repeated
 
 _DECIMALS = 6
 """Of each term. It is far below any uncertainty, and makes the output much smaller."""
@@ -114,11 +113,9 @@ def _correct(kind: Kind | None, readings: Readings, setup: Setup) -> Corrected:
         corrected = kind.correct(readings, setup)
     else:
         unit, raw = readings.raw_unit, readings.raw_value
-        unknown = np.full(len(raw), np.nan)
         convert = {"hPa": units.hectopascals, "degC": units.celsius}.get(_standard_unit(unit) or "")
-        value = convert(raw, unit) if convert and unit else unknown
-        terms = {"zero_correction": unknown, "scale_correction": unknown}
-        corrected = Corrected(unit, value, terms, unknown, Flags(len(raw)))
+        value = convert(raw, unit) if convert and unit else np.full(len(raw), np.nan)
+        corrected = Corrected.not_at_all(unit, value, Flags(len(raw)))
         corrected.flags.add(general.UNCALIBRATED, bool(setup.instrument) and setup.model is None)
     flags = corrected.flags
     flags.update(readings.flags)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from herijk.flags.text import union
+
 _NOT_COMPARED = ("source_id", "line", "text", "flags", "date_precision")
 
 
@@ -35,7 +37,9 @@ def sift(rows: pd.DataFrame, key: Sequence[str], paths: Mapping[int, str]) -> Si
     first = agreeing.index.difference(repeats.index)
     kept.loc[first, compared] = agreeing[compared].groupby(agreeing_group).transform("first")
     if "flags" in rows and (agreeing["flags"] != "").any():
-        kept.loc[first, "flags"] = agreeing["flags"].groupby(agreeing_group).transform(_union)
+        kept.loc[first, "flags"] = (
+            agreeing["flags"].groupby(agreeing_group).transform(lambda texts: union(*texts))
+        )
 
     refused = twins[conflict]
     if not refused.empty:
@@ -56,10 +60,6 @@ def sift(rows: pd.DataFrame, key: Sequence[str], paths: Mapping[int, str]) -> Si
 def places(rows: pd.DataFrame, paths: Mapping[int, str]) -> pd.Series:
     """Where each row stands, for a message."""
     return rows["source_id"].map(paths).astype("str") + ", line " + rows["line"].astype("str")
-
-
-def _union(flags: pd.Series) -> str:
-    return ",".join(sorted(set(",".join(flags).split(",")) - {""}))
 
 
 def _and(names: Sequence[str]) -> str:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from herijk.arrays import repeated
 from herijk.errors import HerijkError, InputError
 from herijk.files.content import content_of
 from herijk.files.errata import Erratum
@@ -27,7 +28,7 @@ from herijk.store.cache import digest
 from herijk.store.checking import require_valid
 from herijk.store.layout import Layout
 from herijk.store.parquet import open_writer, write_table
-from herijk.store.tables import Catalog, arrow_schema, complete, repeated
+from herijk.store.tables import Catalog, arrow_schema, complete
 
 _ATTEMPTS = 3
 _CLOCK_GRAIN_NS = 2 * 10**9

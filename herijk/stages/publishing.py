@@ -28,7 +28,7 @@ from herijk.store.output import FORMAT_VERSION
 from herijk.store.parquet import Part, write_table
 from herijk.store.previous import Previous, part_name, write_manifest
 from herijk.store.swap import swap_in
-from herijk.store.tables import arrow_schema, complete
+from herijk.store.tables import complete, stacked
 from herijk.summary import summarise
 
 _GATHERED = ("findings",)
@@ -54,11 +54,8 @@ def publish(
     """Publish the tables in `results`, which come in the order of the stages."""
     layout, outputs = workspace.layout, workspace.catalog.outputs
     previous = workspace.previous
-    tables = {name: arrow_schema(schema).empty_table() for name, schema in outputs.items()}
-    for name, frames in _latest(results).items():
-        if name in outputs:
-            pieces = [complete(frame, outputs[name]) for frame in frames if len(frame)]
-            tables[name] = pa.concat_tables([tables[name], *pieces])
+    frames = _latest(results)
+    tables = {name: stacked(frames.get(name, []), schema) for name, schema in outputs.items()}
     run_id = _record_run(workspace, validated, readings, tables)
     for name, table in tables.items():
         require_valid(table, outputs[name])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from herijk.arrays import Tables
+from herijk.arrays import Tables, rows_by
 from herijk.kinds.registry import KINDS
 from herijk.physics import units
 from herijk.stages.duplicates import places
@@ -81,7 +81,7 @@ def with_own_units(instruments: pd.DataFrame) -> pd.DataFrame:
     for name, kind in KINDS.items():
         rows = instruments[unit.isna() & (instruments["kind"] == name)]
         if kind.own_unit and len(rows):
-            known = ({str(k): v for k, v in row.dropna().items()} for _, row in rows.iterrows())
+            known = rows_by(rows, "instrument_id").values()
             unit[rows.index] = [kind.own_unit(row) for row in known]
     return instruments.assign(unit=unit)
 

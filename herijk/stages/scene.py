@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from herijk.arrays import Integers
+from herijk.arrays import Integers, rows_by
 from herijk.calibration.model import CorrectionModel, Models
 from herijk.flags import Flag
 from herijk.flags.general import REGISTER_ROW_REFUSED
@@ -22,6 +20,8 @@ from herijk.store.cache import digest
 
 _NEVER = np.iinfo(np.int64).max
 _HOUR = 3_600_000_000
+_PLACE = ["source_id", "line"]
+"""Where a register row stands changes no correction, so a scene leaves it out."""
 
 
 class _Deployment(NamedTuple):
@@ -56,8 +56,8 @@ class Scene:
     """What one part of one source depends on, and no more."""
 
     timelines: dict[Series, Timeline]
-    instruments: dict[str, Mapping[str, Any]]
-    stations: dict[str, Mapping[str, Any]]
+    instruments: Mapping[str, Mapping[str, Any]]
+    stations: Mapping[str, Mapping[str, Any]]
     models: dict[str, CorrectionModel]
     doubts: dict[str, tuple[Flag, ...]]
     settings: Settings
@@ -94,8 +94,8 @@ class World:
 
     def __init__(self, validated: Validated, models: Models) -> None:
         tables, settings, self._doubts = validated.tables, validated.settings, validated.doubts
-        self._instruments = _records(tables["instruments"], "instrument_id")
-        self._stations = _records(tables["stations"], "station_id")
+        self._instruments = rows_by(tables["instruments"].drop(columns=_PLACE), "instrument_id")
+        self._stations = rows_by(tables["stations"].drop(columns=_PLACE), "station_id")
         self._models, self._settings = models, settings
         self._settings_key = settings.model_dump_json(exclude={"files", "errata"})
         self._fingerprints: dict[str, str] = {}
@@ -161,7 +161,7 @@ class World:
             edges,
             [
                 _completed(series, [one for one in own if one.start <= start < one.end])
-                for start, _ in pairwise([first, *edges, last])
+                for start in (first, *edges)
             ],
         )
 
@@ -180,13 +180,3 @@ def _completed(series: Series, active: list[_Deployment]) -> Series:
 
 def _microseconds(times: pd.Series) -> Integers:
     return times.to_numpy("datetime64[us]").view(np.int64)
-
-
-def _records(table: pd.DataFrame, key: str) -> dict[str, Mapping[str, Any]]:
-    """Rows without their nulls, and without their place in a file, which changes no correction."""
-    rows = pa.Table.from_pandas(table.drop(columns=["source_id", "line"]), nthreads=1)
-    names = set(table.columns)
-    return {
-        row[key]: {name: cell for name, cell in row.items() if cell is not None and name in names}
-        for row in rows.to_pylist()
-    }

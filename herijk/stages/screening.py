@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from herijk.arrays import repeated
 from herijk.formats.source import REJECTS, Batch
 from herijk.store.checking import Failure, failures
-from herijk.store.tables import Schema, conform, repeated
+from herijk.store.tables import Schema, conform
 
 _LEFT_OUT = {"flags": "", "part": "main"}
 _FILLED_IN_LATER = ("source_id", "flags", "statistic", "period_hours")

@@ -19,7 +19,7 @@ from herijk.stages.ingest import Ingested, containers
 from herijk.store.cache import digest
 from herijk.store.checking import failures
 from herijk.store.parquet import Part, read_table
-from herijk.store.tables import Catalog, Schema, arrow_schema, complete, to_frame
+from herijk.store.tables import Catalog, Schema, arrow_schema, stacked, to_frame
 
 _REFUSAL = ["source_id", "line", "column_name", "text", "rule", "message"]
 
@@ -100,10 +100,12 @@ def validate(ingested: Ingested, catalog: Catalog) -> Validated:
     tables = {
         name: table.drop(columns="text").reset_index(drop=True) for name, table in tables.items()
     }
-    quarantine = _stack([*refused, overlapping, wrong_unit], catalog.outputs["quarantine"])
+    quarantine = to_frame(
+        stacked([*refused, overlapping, wrong_unit], catalog.outputs["quarantine"])
+    )
     quarantine["path"] = quarantine["source_id"].map(paths).astype("str")
     tables["quarantine"] = quarantine.sort_values(["path", *_REFUSAL], ignore_index=True)
-    tables["findings"] = _stack(findings, catalog.outputs["findings"])
+    tables["findings"] = to_frame(stacked(findings, catalog.outputs["findings"]))
     tables["sources"] = _sources(ingested, quarantine, pd.concat(repeats), catalog)
     on_disk = [
         Part(file, digest(folder.name, file.name), source.source_id, source.rows_quarantined)
@@ -175,11 +177,6 @@ def _plausible(implied: pa.Table, schema: Schema) -> pa.Table:
         else:
             keep[failure.rows] = False
     return implied.filter(keep)
-
-
-def _stack(frames: list[pd.DataFrame], schema: Schema) -> pd.DataFrame:
-    tables = [complete(frame, schema) for frame in frames if len(frame)]
-    return to_frame(pa.concat_tables([arrow_schema(schema).empty_table(), *tables]))
 
 
 def _sources(

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from herijk.settings import Settings
+from herijk.settings.section import model_in
 
 __all__ = ["commented_settings"]
 
@@ -29,7 +30,7 @@ def commented_settings() -> str:
 def _section(defaults: BaseModel | type[BaseModel], name: str, optional: bool) -> Iterator[str]:
     """The keys of a table and then the tables within it, which is the order that TOML needs."""
     fields = (defaults if isinstance(defaults, type) else type(defaults)).model_fields
-    tables = {key: field for key, field in fields.items() if _model_in(field.annotation)}
+    tables = {key: field for key, field in fields.items() if model_in(field.annotation)}
     for key, field in fields.items():
         if key not in tables:
             yield ""
@@ -38,7 +39,7 @@ def _section(defaults: BaseModel | type[BaseModel], name: str, optional: bool) -
             mark = "" if key == "format_version" else "# "
             yield f"{mark}{key} = {_toml(_default(defaults, key, field))}"
     for key, field in tables.items():
-        model = _model_in(field.annotation)
+        model = model_in(field.annotation)
         assert model is not None
         default = _default(defaults, key, field)
         is_set = isinstance(default, BaseModel)
@@ -57,13 +58,6 @@ def _default(defaults: BaseModel | type[BaseModel], key: str, field: FieldInfo) 
     if isinstance(defaults, BaseModel):
         return getattr(defaults, key)
     return None if field.is_required() else field.get_default(call_default_factory=True)
-
-
-def _model_in(annotation: Any) -> type[BaseModel] | None:
-    if get_origin(annotation) is None:
-        is_model = isinstance(annotation, type) and issubclass(annotation, BaseModel)
-        return annotation if is_model else None
-    return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
 def _choices(annotation: Any) -> list[Any]:

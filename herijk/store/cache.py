@@ -30,7 +30,7 @@ class Cache:
         entry = self.folder / key
         try:
             index = json.loads((entry / _INDEX).read_bytes())
-            if all(_stamp(entry / name) == stamp for name, stamp in index["files"].items()):
+            if all(stamp(entry / name) == was for name, was in index["files"].items()):
                 return index["facts"]
         except (OSError, ValueError, KeyError):
             pass
@@ -48,7 +48,7 @@ class Cache:
 
     def put(self, key: str, draft: Path, facts: Any) -> None:
         """Make a draft the entry `key`."""
-        files = {file.name: _stamp(file) for file in draft.iterdir()}
+        files = {file.name: stamp(file) for file in draft.iterdir()}
         (draft / _INDEX).write_text(json.dumps({"files": files, "facts": facts}), "utf-8")
         shutil.rmtree(self.folder / key, ignore_errors=True)
         draft.rename(self.folder / key)
@@ -65,6 +65,6 @@ class Cache:
             shutil.rmtree(draft, ignore_errors=True)
 
 
-def _stamp(file: Path) -> list[int]:
-    status = file.stat()
-    return [status.st_size, status.st_mtime_ns]
+def stamp(file: Path) -> list[int] | None:
+    """What tells that a file has not been written to."""
+    return [file.stat().st_size, file.stat().st_mtime_ns] if file.exists() else None

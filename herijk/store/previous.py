@@ -11,6 +11,7 @@ import duckdb
 import pyarrow as pa
 
 from herijk.errors import HerijkError
+from herijk.store.cache import stamp
 from herijk.store.layout import DATABASE, PARQUET, PUBLISHED, REPORT, Layout
 from herijk.store.output import FORMAT_VERSION, connect_to_output, require_known_format
 from herijk.store.parquet import Part, read_table
@@ -23,11 +24,6 @@ _OUR_REPORT = b'name="generator" content="herijk'
 def part_name(number: int, key: str) -> str:
     """The name of a published Parquet file. Readers take the files in order of name."""
     return f"part-{number:05}-{key}.parquet"
-
-
-def stamp(file: Path) -> list[int] | None:
-    """What tells that a file has not been written to."""
-    return [file.stat().st_size, file.stat().st_mtime_ns] if file.exists() else None
 
 
 def write_manifest(folder: Path, parts: Mapping[str, Sequence[Part]]) -> None:

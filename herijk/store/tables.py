@@ -1,15 +1,14 @@
 """Move rows between pandas and Arrow in the types that their pandera schema declares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pandera.pandas import DataFrameSchema as Schema
 
-__all__ = ["Catalog", "Schema", "arrow_schema", "complete", "conform", "repeated", "to_frame"]
+__all__ = ["Catalog", "Schema", "arrow_schema", "complete", "conform", "stacked", "to_frame"]
 
 _PANDAS_TYPES = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
 
@@ -60,6 +59,12 @@ def complete(rows: pa.Table | pd.DataFrame, schema: Schema) -> pa.Table:
     )
 
 
+def stacked(frames: Iterable[pd.DataFrame], schema: Schema) -> pa.Table:
+    """The rows of all `frames` as one complete table, which may be empty."""
+    tables = [complete(frame, schema) for frame in frames if len(frame)]
+    return pa.concat_tables([arrow_schema(schema).empty_table(), *tables])
+
+
 def to_frame(table: pa.Table) -> pd.DataFrame:
     """A table in the pandas types of `herijk.arrays.Tables`."""
     types = [
@@ -69,12 +74,6 @@ def to_frame(table: pa.Table) -> pd.DataFrame:
     return table.cast(pa.schema(types)).to_pandas(
         types_mapper=_PANDAS_TYPES.get, use_threads=False, split_blocks=True
     )
-
-
-def repeated(text: str | None, size: int) -> pa.DictionaryArray:
-    """A column that holds one text, or null, throughout."""
-    indices = pa.nulls(size, pa.int32()) if text is None else np.zeros(size, np.int32)
-    return pa.DictionaryArray.from_arrays(indices, pa.array([text or ""]), safe=False)
 
 
 def _cast(cells: pa.Array | pa.ChunkedArray, wanted: pa.DataType) -> pa.Array | pa.ChunkedArray:
