@@ -14,6 +14,10 @@ __all__ = ["DATABASE", "FORMAT_VERSION", "open_output", "settings_of"]
 FORMAT_VERSION = 1
 
 
+class LaterFormatError(HerijkError):
+    """The output was written by a later release."""
+
+
 def open_output(out: Path) -> duckdb.DuckDBPyConnection:
     """A read-only connection to the database in the output folder `out`."""
     log = Path(out) / f"{DATABASE}.wal"
@@ -52,7 +56,7 @@ def connect_to_output(out: Path) -> duckdb.DuckDBPyConnection:
 def require_known_format(version: int, out: Path) -> None:
     """Refuse an output of a later release, which we could misread or damage."""
     if version > FORMAT_VERSION:
-        raise HerijkError(
+        raise LaterFormatError(
             f"The output in {out} has format {version}, and this herijk knows formats up to "
             f"{FORMAT_VERSION}. Upgrade herijk, or give another --out."
         )

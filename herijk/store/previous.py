@@ -13,7 +13,12 @@ import pyarrow as pa
 from herijk.errors import HerijkError
 from herijk.store.cache import stamp
 from herijk.store.layout import DATABASE, PARQUET, PUBLISHED, REPORT, Layout
-from herijk.store.output import FORMAT_VERSION, connect_to_output, require_known_format
+from herijk.store.output import (
+    FORMAT_VERSION,
+    LaterFormatError,
+    connect_to_output,
+    require_known_format,
+)
 from herijk.store.parquet import Part, read_table
 
 MANIFEST = "_manifest.json"
@@ -75,8 +80,10 @@ class Previous:
         if (out / DATABASE).exists():
             try:
                 connect_to_output(out).close()
-            except HerijkError as error:
-                raise error if "Upgrade" in str(error) else _in_the_way(out / DATABASE) from None
+            except LaterFormatError:
+                raise
+            except HerijkError:
+                raise _in_the_way(out / DATABASE) from None
         return cls(out)
 
     def table(self, name: str) -> pa.Table | None:

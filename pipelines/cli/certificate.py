@@ -32,16 +32,12 @@ def certificate(
     from herijk.comparisons.certificate import certificate_of
     from herijk.comparisons.printing import as_page, as_text
     from herijk.store.output import open_output
-    from herijk.terminal import plain
 
     forms = {".html": as_page, ".htm": as_page, ".txt": as_text}
     if to is not None and to.suffix.lower() not in forms:
         raise HerijkError(f"--to {to}: give a file name that ends in .html or .txt.")
     with open_output(out) as db:
-        try:
-            found = certificate_of(db, instrument, on, lab)
-        except HerijkError as error:
-            raise HerijkError(plain(str(error))) from None
+        found = certificate_of(db, instrument, on, lab)
     print(as_text(found), end="")
     if to is not None:
         to.parent.mkdir(parents=True, exist_ok=True)

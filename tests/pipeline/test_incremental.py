@@ -133,6 +133,16 @@ def test_the_output_of_a_later_release_is_left_alone(run_archive):
     assert "Upgrade herijk" in run.stdout
 
 
+def test_a_later_release_is_known_by_its_database_if_the_manifest_is_lost(run_archive):
+    run = run_archive(FILES)
+    (run.out / "parquet" / "_manifest.json").unlink()
+    with duckdb.connect(run.out / "herijk.duckdb") as db:
+        db.execute("UPDATE metadata SET value = '99' WHERE name = 'format_version'")
+    run = run.again()
+    assert run.status == 2
+    assert "Upgrade herijk" in run.stdout
+
+
 def random_edit(rng, present):
     data = sorted(name for name in present if name.startswith(("a.", "b.", "r")))
     values = [round(rng.uniform(-5, 35), 1) for _ in range(rng.randint(1, 9))]
