@@ -3,6 +3,4 @@
 `history.analyse` gathers points into a `fleet`, finds its `anomalies` (`slips`, `batches`, `moves`)
 against the `norms` of like instruments, and studies its `drift`. `verdicts.judge` applies the
 `limits`. `build` turns the resulting tables into a `model` per instrument.
-
-Only the modules that have an `__all__` are for use outside herijk.
 """
